@@ -1,0 +1,1 @@
+"""Errors, limits, progress and argument checks: what every layer shares."""

@@ -1,0 +1,24 @@
+"""The exceptions and the warning that the library raises on purpose."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+class GeometryError(ValueError):
+    """The geometry is not valid. `slits` holds the offenders' indices, counted from 0."""
+
+    def __init__(self, message: str, slits: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.slits = tuple(int(index) for index in slits)
+
+
+class AccuracyError(RuntimeError):
+    """`tol` was not reached. `result` is the best result, or None if none could be computed."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class PrecisionWarning(UserWarning):
+    """Points of the unit disk lie so close to ±1 that doubles cannot hold their digits."""

@@ -1,0 +1,9 @@
+"""The sizes past which a job is refused, each checked before the memory is taken."""
+
+SLITS = 200_000
+MATRIX_SLITS = 2_000  # a capacitance matrix costs one solve per slit
+UNKNOWNS = 4_000_000  # nodes on all boundaries together
+NODES_PER_CURVE = 32_768
+STORED_ENTRIES = 150_000_000  # matrix entries between close slits, 8 bytes each
+POINTS = 100_000_000  # in one evaluation
+FILE_BYTES = 64 * 2**20

@@ -1,0 +1,1 @@
+"""The strip, its validation and its neighbour search. NumPy only."""
