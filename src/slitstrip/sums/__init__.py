@@ -1,0 +1,1 @@
+"""Sums over many points, direct and multipole. The only compiled code."""

@@ -1,0 +1,165 @@
+"""Eight doubles as one value, for Numba.
+
+The loops here are a few dozen long and want their sums kept in registers, which LLVM's loop
+vectoriser does not manage. Written on lanes they are vector code by construction, and LLVM cuts
+a lane value to whatever register width the machine has. Indices count doubles from the start of
+a contiguous array and are not checked: callers pad their arrays by WIDTH.
+"""
+
+import operator
+from collections.abc import Callable
+from math import log as _log
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 8
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_FUSE = ("contract",)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("slitstrip.lanes")
+
+
+_lanes = _Lanes()
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _DOUBLES)
+
+
+def _shuffle(builder: Any, value: Any, order: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order)
+    return builder.shuffle_vector(value, value, mask)
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    if value.type == _DOUBLES:
+        return value
+    first = builder.insert_element(ir.Constant(_DOUBLES, None), value, ir.IntType(32)(0))
+    return _shuffle(builder, first, [0] * WIDTH)
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), _DOUBLES.as_pointer())
+
+
+def _arithmetic(operation: Callable[..., Any], instruction: str) -> None:
+    pairs = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*(_spread(builder, v) for v in values), flags=_FUSE)
+
+    type_callable(operation)(lambda context: lambda a, b: _lanes if (a, b) in pairs else None)
+    for pair in pairs:
+        lower_builtin(operation, *pair)(lower)
+
+
+_arithmetic(operator.add, "fadd")
+_arithmetic(operator.sub, "fsub")
+_arithmetic(operator.mul, "fmul")
+_arithmetic(operator.truediv, "fdiv")
+
+
+@intrinsic
+def spread(typing: Any, value: Any) -> Any:
+    """The same number in every lane."""
+    return _lanes(types.float64), lambda context, builder, _, args: _spread(builder, args[0])
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=8)
+
+    return _lanes(array, types.intp), lower
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=8)
+
+    return types.none(array, types.intp, _lanes), lower
+
+
+@intrinsic
+def at(typing: Any, array: Any, index: Any) -> Any:
+    """One entry of an array in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        return _spread(builder, builder.load(builder.gep(data, [args[1]])))
+
+    return _lanes(array, types.intp), lower
+
+
+@intrinsic
+def first(typing: Any, value: Any, count: Any) -> Any:
+    """The first `count` lanes, and zero in the others."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        limit = _spread(builder, builder.sitofp(args[1], ir.DoubleType()))
+        keep = builder.fcmp_ordered("<", _DOUBLES([float(k) for k in range(WIDTH)]), limit)
+        return builder.select(keep, args[0], _DOUBLES([0.0] * WIDTH))
+
+    return _lanes(_lanes, types.intp), lower
+
+
+@intrinsic
+def larger(typing: Any, one: Any, other: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *args), *args)
+
+    return _lanes(_lanes, _lanes), lower
+
+
+@intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = args[0]
+        for step in (4, 2, 1):
+            value = builder.fadd(value, _shuffle(builder, value, [k ^ step for k in range(WIDTH)]))
+        return builder.extract_element(value, cgutils.int32_t(0))
+
+    return types.float64(_lanes), lower
+
+
+@intrinsic
+def log(typing: Any, value: Any) -> Any:
+    """The logarithm of positive normal numbers: x = 2^e m, log m = 2 artanh((m-1)/(m+1))."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def words(number: int) -> Any:
+            return _WORDS([number] * WIDTH)
+
+        def doubles(number: float) -> Any:
+            return _DOUBLES([number] * WIDTH)
+
+        def fused(a: Any, b: Any, c: Any) -> Any:
+            return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
+
+        root_half, one, two_to_52 = 0x3FE6A09E667F3BCD, 0x3FF0000000000000, 0x4330000000000000
+        bits = builder.add(builder.bitcast(args[0], _WORDS), words(one - root_half))
+        exponent = builder.or_(builder.lshr(bits, words(52)), words(two_to_52))
+        exponent = builder.fsub(builder.bitcast(exponent, _DOUBLES), doubles(2.0**52 + 1023))
+        m = builder.add(builder.and_(bits, words(2**52 - 1)), words(root_half))
+        m = builder.bitcast(m, _DOUBLES)
+        s = builder.fdiv(builder.fsub(m, doubles(1.0)), builder.fadd(m, doubles(1.0)))
+        square, series = builder.fmul(s, s), doubles(2 / 19)
+        for k in range(17, 0, -2):
+            series = fused(series, square, doubles(2 / k))
+        return fused(exponent, doubles(_log(2)), builder.fmul(series, s))
+
+    return _lanes(_lanes), lower
