@@ -1,0 +1,1 @@
+"""Linear and fixed-point solvers on the standard strip and the unit disk."""

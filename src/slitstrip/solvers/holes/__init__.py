@@ -1,0 +1,1 @@
+"""The map from a strip with smooth holes onto a strip with slits, by Fourier series."""

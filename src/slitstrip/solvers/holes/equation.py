@@ -1,0 +1,82 @@
+"""The equation that makes each hole's image a slit at its given angle.
+
+F(ξ) = ξ + Σ_j e_j + wall images, with e_j = direction_j Σ_k γ_k v^(-k). A hole maps to a slit when
+Im(F / direction) is constant on it. The sum runs over all nodes, the hole's own included; that
+part is known exactly, mode by mode, and is taken out again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.checks import Array
+from ...geometry.frame import Points
+from ...sums import curves, threads
+from ...sums.plan import CAUCHY, Sum
+from .. import krylov
+from .layout import Layout
+from .shapes import Holes
+
+
+class Image(NamedTuple):
+    """F for given holes. Coefficients are in the layout's order, the rest in the holes'."""
+
+    holes: Holes
+    layout: Layout
+    coefficients: Array  # γ
+    trace: Array  # X, with Re((F - anchor) / direction) = Re Σ X_k e^(ikt) on the hole
+    center: Array  # of each image slit, less the anchor
+    length: Array
+    steps: int  # of GMRES
+    residual: float
+
+
+def ends_of(trace: Array, first: Array) -> Array:
+    """For each trace its greatest and least value and the t of each, shape (holes, 4)."""
+    ends = np.empty((len(first) - 1, 4))
+    threads.share(curves.extremes, len(ends), 6e-8 * len(trace), trace, first, ends)
+    return ends
+
+
+def solve(
+    holes: Holes, layout: Layout, fixed: complex, guess: Array | None, goal: float, tol: float
+) -> Image:
+    """Solve to the residual `goal`, with sums good to `tol` and F(fixed) = fixed."""
+    hole, k, n = layout.hole, layout.k, layout.n
+    offsets, tangent = holes.boundary(hole, layout.v)
+    direction = holes.direction[hole]
+    # The fixed point rides along as one more node, without charge.
+    nodes = Points(np.append(holes.anchor[hole], fixed), np.append(offsets, 0))
+    total = Sum(CAUCHY, nodes, tol=tol)
+    weight = np.append(tangent * direction * (-1j / layout.node_n), 0)
+    own = np.append(holes.own_term(hole, layout.v, tangent) / layout.node_n, 0)
+    turn = np.append(direction.conj(), 1)
+    plain, factor = layout.live * (0.5 + (k - 0.5) / n), layout.live * (2j / n)
+    mixed = layout.live * holes.squeeze ** (n - k) / (1 + holes.squeeze**n) * layout.phase**2
+    field, rests = np.zeros(len(turn), complex), []
+
+    def operator(vector: Array, extra: Array | None = None) -> Array:
+        modes = vector.view(complex)
+        layout.synthesise(modes, field)
+        rest = total(field * weight) * turn - own * field if modes.any() else 0 * field
+        if extra is not None:
+            rest[:-1] += extra
+        rests.append(rest)
+        result: Array = plain * modes + mixed * modes.conj()
+        return (result + factor * layout.analyse(rest.imag).conj()).view(float)
+
+    modes = np.zeros(len(k), complex) if guess is None else guess * layout.phase
+    cycle = krylov.gmres(operator, -operator(modes.view(float), offsets * turn[:-1]), goal, 120)
+    modes, rest = modes + cycle.solution.view(complex), rests[0]
+    for share, part in zip(cycle.weights, rests[1:], strict=True):
+        rest += share * part
+
+    trace = layout.analyse(rest.real) * (np.where(k, 2 * layout.live, 1) / n)
+    trace = (trace + plain * modes.conj() - mixed.conj() * modes) * layout.phase
+    ends = layout.by_hole(ends_of(trace, layout.first_mode))
+    height = layout.by_hole(np.add.reduceat(rest.imag[:-1], layout.first_node[:-1])) / layout.counts
+    center = holes.direction * ((ends[:, 0] + ends[:, 1]) / 2 + 1j * height) - rest[-1].real
+    return Image(
+        holes, layout, modes * layout.phase.conj(), trace, center, ends[:, 0] - ends[:, 1],
+        len(cycle.weights), cycle.residual,
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""The generalized Neumann kernel method for smooth curves in the unit disk."""
