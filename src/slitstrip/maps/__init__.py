@@ -1,0 +1,1 @@
+"""The preimage iteration and the map that it returns."""
