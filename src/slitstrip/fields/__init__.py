@@ -1,0 +1,1 @@
+"""Condensers, flow, conduction and striplines: physics on top of the solvers."""
