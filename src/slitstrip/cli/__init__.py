@@ -1,0 +1,55 @@
+"""The `slitstrip` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import batch, commands, stripline
+from .arguments import gather_lists
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"slitstrip {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Conformal maps and fields for an infinite strip with straight slits.
+
+    \b
+    Example:
+      slitstrip map examples/four.csv --plot four.png
+
+    A file lists one slit a row, as x1,y1,x2,y2. Slits are numbered from 0. The exit status is 0,
+    2 for bad input, or 3 if the accuracy was not reached.
+    """
+
+
+app.command("map")(commands.map_)
+app.command("capacity")(commands.capacity)
+app.command("flow")(commands.flow)
+app.command("conduction")(commands.conduction)
+app.command("stripline")(stripline.stripline)
+app.command("batch")(batch.batch)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a user's names may not fit the terminal's encoding
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    app(gather_lists(sys.argv[1:]), prog_name="slitstrip")

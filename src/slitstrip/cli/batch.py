@@ -1,0 +1,68 @@
+"""The batch command."""
+
+import logging
+from typing import Annotated
+
+import typer
+
+from ..batch.runner import BatchCounts, run_batch
+from .console import reporting_errors, say, showing_progress
+
+
+def _on_cluster(jobs: str, out: str, address: str, workers: int | None) -> BatchCounts:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            "--scheduler needs the dask extra: pip install '.[dask]' in the source folder"
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except OSError:
+        raise ValueError(f"no Dask scheduler answers at {address}") from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            say(f"waiting for a worker: dask worker {address}")
+        return run_batch(
+            jobs, out, executor=client.get_executor(pure=False), workers=workers or max(8, threads)
+        )
+
+
+def batch(
+    jobs: Annotated[
+        str,
+        typer.Argument(
+            metavar="JOBS", help="One JSON job a line: id, task, slits and the task's options."
+        ),
+    ],
+    out: Annotated[
+        str,
+        typer.Option(
+            metavar="PATH", help="The results, one a line. Jobs already there are skipped."
+        ),
+    ],
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="How many jobs to run at once; otherwise one a core.")
+    ] = None,
+) -> None:
+    """Run many jobs in parallel. After a kill, the same command goes on.
+
+    \b
+    Example:
+      slitstrip batch examples/jobs.jsonl --out results.jsonl
+    """
+    with reporting_errors():
+        with showing_progress():
+            counts = (
+                _on_cluster(jobs, out, scheduler, workers)
+                if scheduler
+                else run_batch(jobs, out, workers=workers)
+            )
+        say(
+            f"{counts.total:,} results in {out}: {counts.resumed:,} were there already, {counts.failed:,} failed"
+        )

@@ -1,0 +1,56 @@
+"""Figures of results. No solver imports this."""
+
+from typing import Any
+
+from ..fields.condenser import Condenser
+from ..fields.conduction import Conduction
+from ..fields.flow import Flow
+from ..fields.stripline import Stripline
+from ..files.atomic import replacing
+from ..files.source import Path
+from ..geometry.strip import Strip
+from ..maps.result import CircularPreimage, Preimage
+from . import contours, frame, maps
+
+_DRAWERS: list[tuple[Any, Any]] = [
+    (Strip, frame.draw_strip),
+    ((Preimage, CircularPreimage), maps.draw_map),
+    (Condenser, contours.draw_condenser),
+    (Flow, contours.draw_flow),
+    (Conduction, contours.draw_conduction),
+    (Stripline, contours.draw_stripline),
+]
+
+
+def _axes(figure: Any, result: Any) -> Any:
+    if isinstance(result, Preimage | CircularPreimage):
+        figure.set_size_inches(12, 4)
+        return figure.subplots(1, 2, width_ratios=(2.3, 1))
+    figure.set_size_inches(10, 4)
+    return figure.subplots()
+
+
+def draw(result: Any, axes: Any = None) -> Any:
+    """Draw a strip or a solver's result on Matplotlib axes, and return them.
+
+    A map takes a pair of axes: the slit strip goes on the first and G on the second. Without
+    `axes`, a new pyplot figure is made.
+    """
+    drawer = next((drawer for kind, drawer in _DRAWERS if isinstance(result, kind)), None)
+    if drawer is None:
+        raise TypeError(f"cannot draw a {type(result).__name__}")
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = _axes(pyplot.figure(layout="compressed"), result)
+    drawer(result, axes)
+    return axes
+
+
+def write(result: Any, path: Path, image_format: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(layout="compressed")
+    draw(result, _axes(figure, result))
+    with replacing(path) as file:
+        figure.savefig(file, format=image_format, dpi=130, bbox_inches="tight")

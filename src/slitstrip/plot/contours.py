@@ -1,0 +1,155 @@
+"""Level lines of the fields.
+
+They are traced on triangles that have the slits among their edges, so none leaks through a slit.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.colors import Normalize
+from matplotlib.patches import Circle
+from matplotlib.tri import Triangulation
+
+from .._base.checks import Array
+from ..fields.condenser import Condenser, condenser
+from ..fields.conduction import Conduction
+from ..fields.flow import Flow
+from ..fields.stripline import Stripline
+from ..geometry.strip import Strip
+from ..solvers.neumann.domain import search_tree
+from .frame import as_lines, draw_strip, window
+
+_ROWS, _MOST_COLUMNS = 130, 700
+_MOST_DIVIDING = 60
+
+
+class _Canvas:
+    """Points z that fill the window, dense along slits and voids, and their triangles."""
+
+    def __init__(self, strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> None:
+        self.limits, (bottom, top) = window(strip, voids), strip.walls
+        left, right = self.limits
+        step = (top - bottom) / _ROWS
+        columns = min(_MOST_COLUMNS, int((right - left) / step))
+        step = max(step, (right - left) / 20_000)
+        grid = (
+            np.linspace(left, right, columns)[:, None] + 1j * np.linspace(bottom, top, _ROWS + 1)
+        ).ravel()
+        pieces = [
+            a + (b - a) * np.linspace(0, 1, 3 + int(3 * abs(b - a) / step)) for a, b in strip.slits
+        ]
+        self.slit = np.repeat(np.arange(len(pieces)), [*map(len, pieces)]).astype(int)
+        for center, radius in voids:
+            count = 16 + int(12 * radius / step)
+            pieces.append(
+                center + radius * (1 + 1e-9) * np.exp(2j * np.pi * np.arange(count) / count)
+            )
+            grid = grid[abs(grid - center) > radius]
+        if pieces:
+            edges = np.concatenate(pieces)
+            on_wall = (grid.imag == bottom) | (grid.imag == top)
+            grid = np.concatenate((edges, grid[on_wall | (search_tree(edges)(grid)[0] > step / 3)]))
+        self.z, scaled = grid, strip._frame.standard(grid)
+        self.mesh = Triangulation(
+            grid.real, grid.imag, Triangulation(scaled.real, scaled.imag).triangles
+        )
+
+    def filled(
+        self, axes: Any, values: Array, low: float, high: float, colors: str, label: str
+    ) -> None:
+        if low == high:
+            low, high = low - 1, high + 1
+        values, levels = np.clip(values, low, high), np.linspace(low, high, 21)
+        bands = axes.tricontourf(self.mesh, values, levels, cmap=colors)
+        axes.tricontour(
+            self.mesh,
+            values,
+            levels[1:-1],
+            colors="black",
+            linewidths=0.35,
+            linestyles="solid",
+            alpha=0.6,
+        )
+        axes.figure.colorbar(bands, ax=axes, label=label, ticks=levels[::5])
+
+    def on_slits(self, values: Array, exact: Array) -> Array:
+        values[: len(self.slit)] = exact[self.slit]
+        return values
+
+
+def draw_condenser(result: Condenser, axes: Any) -> None:
+    canvas, levels = _Canvas(result.strip), result.levels
+    low, high = levels.min(initial=0), levels.max(initial=0)
+    if low < 0 < high:
+        low, high = -max(-low, high), max(-low, high)
+    colors = "RdBu_r" if low < 0 < high else "YlOrRd" if low == 0 else "Blues_r"
+    canvas.filled(
+        axes, canvas.on_slits(result.potential(canvas.z), levels), low, high, colors, "potential"
+    )
+    draw_strip(result.strip, axes)
+    axes.set_title(f"Equipotentials: capacity {result.capacity:.10g}")
+
+
+def draw_stripline(line: Stripline, axes: Any) -> None:
+    levels, pair = np.zeros(len(line.strip.slits)), len(line.signals) == 2
+    levels[line.signals[: 1 + pair]] = [1, -1][: 1 + pair]
+    draw_condenser(condenser(line.strip, levels, tol=1e-6), axes)
+    if pair:
+        title = f"Driven ±1 V: differential {line.differential:.6g} Ω, common {line.common:.6g} Ω"
+    else:
+        title = f"Slit {line.signals[0]} at 1 V: {line.impedance[0, 0]:.6g} Ω"
+    axes.set_title(f"{title} (no thickness or loss)")
+
+
+def draw_conduction(result: Conduction, axes: Any) -> None:
+    canvas, (low, high) = _Canvas(result.strip, result.voids), sorted(result.temperatures)
+    values = canvas.on_slits(result.temperature(canvas.z), result.slit_temperatures)
+    canvas.mesh.set_mask(np.isnan(values)[canvas.mesh.triangles].any(axis=1))
+    canvas.filled(axes, np.nan_to_num(values), low, high, "coolwarm", "temperature")
+    circles = [Circle((center.real, center.imag), radius) for center, radius in result.voids]
+    axes.add_collection(
+        PatchCollection(circles, facecolors="white", edgecolors="black", linewidths=0.6, zorder=3)
+    )
+    draw_strip(result.strip, axes, limits=canvas.limits)
+    axes.set_title(f"Isotherms: extra conductance {result.extra_conductance:.10g}")
+
+
+def _segments(axes: Any, canvas: _Canvas, values: Array, levels: Array) -> Array:
+    """The level lines as short segments, shape (k, 2) complex."""
+    traced = axes.tricontour(canvas.mesh, values, levels)
+    lines = [line @ [1, 1j] for level in traced.allsegs for line in level if len(line) > 1]
+    traced.remove()
+    return (
+        np.concatenate([np.zeros((0, 2)), *(np.column_stack((z[:-1], z[1:])) for z in lines)]) + 0j
+    )
+
+
+def draw_flow(result: Flow, axes: Any) -> None:
+    canvas = _Canvas(result.strip)
+    psi = result.stream_function(canvas.z)
+    if not result._moving:
+        psi = canvas.on_slits(psi, result.stream_values)
+    title = "Streamlines"
+    if psi.max() > psi.min():
+        segments = _segments(axes, canvas, psi, np.linspace(psi.min(), psi.max(), 42)[1:-1])
+        speed = abs(result.velocity(segments.mean(axis=1)))
+        fastest = np.percentile(speed[np.isfinite(speed)], 98)
+        lines = LineCollection(
+            as_lines(segments), array=np.minimum(speed, 2 * fastest), cmap=colormaps["viridis"],
+            norm=Normalize(0, fastest), linewidths=1.1, capstyle="round",
+        )  # fmt: skip
+        axes.add_collection(lines)
+        axes.figure.colorbar(lines, ax=axes, label="speed", extend="max")
+        if not result._moving and 0 < len(result.stream_values) <= _MOST_DIVIDING:
+            dividing = _segments(axes, canvas, psi, np.unique(result.stream_values))
+            axes.add_collection(
+                LineCollection(
+                    as_lines(dividing), colors="crimson", linewidths=0.9, capstyle="round"
+                )
+            )
+            title += ", the dividing ones in red"
+    draw_strip(result.strip, axes)
+    axes.set_title(title)
