@@ -1,5 +1,7 @@
 """The `slitstrip` command."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -49,6 +51,9 @@ app.command("batch")(batch.batch)
 
 
 def main() -> None:
+    # Importing Numba makes many objects and no garbage; searching them took half of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # a user's names may not fit the terminal's encoding
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -48,10 +48,19 @@ def _solve(
 def map_(
     file: File,
     ratio: Ratio = None,
-    circular: Annotated[bool, typer.Option("--circular", help="Make the holes true circles.")] = False,
-    method: Method = "spectral", nodes: Nodes = None, at: At = None, tol: Tol = 1e-12, walls: Walls = None,
-    as_json: Json = False, plot: Plot = None, out: Out = None, encoding: Encoding = None,
-) -> None:  # fmt: skip
+    circular: Annotated[
+        bool, typer.Option("--circular", help="Make the holes true circles.")
+    ] = False,
+    method: Method = "spectral",
+    nodes: Nodes = None,
+    at: At = None,
+    tol: Tol = 1e-12,
+    walls: Walls = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    out: Out = None,
+    encoding: Encoding = None,
+) -> None:
     """Find the preimage domain G and the conformal map.
 
     \b
@@ -60,18 +69,39 @@ def map_(
     """
     with reporting_errors():
         _solve(
-            "map", file, walls, encoding, at, Output(as_json, plot, out),
-            ratio=ratio, circular=circular, method=method, nodes=nodes, tol=tol,
-        )  # fmt: skip
+            "map",
+            file,
+            walls,
+            encoding,
+            at,
+            Output(as_json, plot, out),
+            ratio=ratio,
+            circular=circular,
+            method=method,
+            nodes=nodes,
+            tol=tol,
+        )
 
 
 def capacity(
     file: File,
-    levels: Annotated[list[str] | None, listed("The slits' potentials; otherwise the file's, or 1.")] = None,
-    matrix: Annotated[bool, typer.Option("--matrix", help="Give the capacitance matrix too.")] = False,
-    method: Method = "spectral", nodes: Nodes = None, ratio: Ratio = None, at: At = None, tol: Tol = 1e-12,
-    walls: Walls = None, as_json: Json = False, plot: Plot = None, out: Out = None, encoding: Encoding = None,
-) -> None:  # fmt: skip
+    levels: Annotated[
+        list[str] | None, listed("The slits' potentials; otherwise the file's, or 1.")
+    ] = None,
+    matrix: Annotated[
+        bool, typer.Option("--matrix", help="Give the capacitance matrix too.")
+    ] = False,
+    method: Method = "spectral",
+    nodes: Nodes = None,
+    ratio: Ratio = None,
+    at: At = None,
+    tol: Tol = 1e-12,
+    walls: Walls = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    out: Out = None,
+    encoding: Encoding = None,
+) -> None:
     """Solve the condenser of the slits and the grounded walls.
 
     \b
@@ -80,20 +110,44 @@ def capacity(
     """
     with reporting_errors():
         _solve(
-            "capacity", file, walls, encoding, at, Output(as_json, plot, out),
-            levels=numbers(levels, "--levels"), matrix=matrix, method=method, nodes=nodes, ratio=ratio, tol=tol,
-        )  # fmt: skip
+            "capacity",
+            file,
+            walls,
+            encoding,
+            at,
+            Output(as_json, plot, out),
+            levels=numbers(levels, "--levels"),
+            matrix=matrix,
+            method=method,
+            nodes=nodes,
+            ratio=ratio,
+            tol=tol,
+        )
 
 
 def flow(
     file: File,
     speed: Annotated[float, typer.Option(help="The stream's speed far from the slits.")] = 1.0,
-    circulations: Annotated[list[str] | None, listed("Anticlockwise circulations, or the word kutta.")] = None,
-    velocities: Annotated[list[str] | None, listed("The slits' velocities, such as 1,0.5-2i.")] = None,
-    rotations: Annotated[list[str] | None, listed("The slits' anticlockwise rates of rotation.")] = None,
-    method: Method = "spectral", nodes: Nodes = None, ratio: Ratio = None, at: At = None, tol: Tol = 1e-12,
-    walls: Walls = None, as_json: Json = False, plot: Plot = None, out: Out = None, encoding: Encoding = None,
-) -> None:  # fmt: skip
+    circulations: Annotated[
+        list[str] | None, listed("Anticlockwise circulations, or the word kutta.")
+    ] = None,
+    velocities: Annotated[
+        list[str] | None, listed("The slits' velocities, such as 1,0.5-2i.")
+    ] = None,
+    rotations: Annotated[
+        list[str] | None, listed("The slits' anticlockwise rates of rotation.")
+    ] = None,
+    method: Method = "spectral",
+    nodes: Nodes = None,
+    ratio: Ratio = None,
+    at: At = None,
+    tol: Tol = 1e-12,
+    walls: Walls = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    out: Out = None,
+    encoding: Encoding = None,
+) -> None:
     """Solve the ideal flow along the channel.
 
     \b
@@ -103,11 +157,21 @@ def flow(
     with reporting_errors():
         kutta = [text.lower() for text in circulations or ()] == ["kutta"]
         _solve(
-            "flow", file, walls, encoding, at, Output(as_json, plot, out), speed=speed,
+            "flow",
+            file,
+            walls,
+            encoding,
+            at,
+            Output(as_json, plot, out),
+            speed=speed,
             circulations="kutta" if kutta else numbers(circulations, "--circulations"),
-            velocities=numbers(velocities, "--velocities"), rotations=numbers(rotations, "--rotations"),
-            method=method, nodes=nodes, ratio=ratio, tol=tol,
-        )  # fmt: skip
+            velocities=numbers(velocities, "--velocities"),
+            rotations=numbers(rotations, "--rotations"),
+            method=method,
+            nodes=nodes,
+            ratio=ratio,
+            tol=tol,
+        )
 
 
 def _voids(texts: list[str], encoding: str | None) -> Any:
@@ -120,11 +184,20 @@ def _voids(texts: list[str], encoding: str | None) -> Any:
 
 def conduction(
     file: File,
-    voids: Annotated[list[str] | None, listed("A file of insulating circles x,y,radius, or those numbers.")] = None,
-    temperatures: Annotated[tuple[float, float], typer.Option(metavar="BOTTOM TOP", help="Of the walls.")] = (0, 1),
-    at: At = None, tol: Tol = 1e-12, walls: Walls = None,
-    as_json: Json = False, plot: Plot = None, out: Out = None, encoding: Encoding = None,
-) -> None:  # fmt: skip
+    voids: Annotated[
+        list[str] | None, listed("A file of insulating circles x,y,radius, or those numbers.")
+    ] = None,
+    temperatures: Annotated[
+        tuple[float, float], typer.Option(metavar="BOTTOM TOP", help="Of the walls.")
+    ] = (0, 1),
+    at: At = None,
+    tol: Tol = 1e-12,
+    walls: Walls = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    out: Out = None,
+    encoding: Encoding = None,
+) -> None:
     """Solve heat conduction between the walls, past conducting slits and voids.
 
     \b

@@ -25,13 +25,15 @@ def say(message: object) -> None:
 class _Bar:
     """A progress bar that appears on a terminal once the work takes a noticeable time."""
 
+    announced = False
+
     def __init__(self) -> None:
-        self._due, self._announced = time.monotonic() + _QUIET_SECONDS, False
+        self._due = time.monotonic() + _QUIET_SECONDS
         self._shown: Any = None
 
     def __call__(self, stage: str, fraction: float | None) -> None:
-        if stage == progress.COMPILING and not self._announced:
-            self._announced = True
+        if stage == progress.COMPILING and not _Bar.announced:
+            _Bar.announced = True
             say("compiling the numerical kernels; this happens once and takes up to 20 s")
         if time.monotonic() < self._due or not sys.stderr.isatty():
             return

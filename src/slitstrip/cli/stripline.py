@@ -73,22 +73,41 @@ def _sweep(
 
 
 def stripline(
-    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="The conductors as slits; or give dimensions.")] = None,
+    file: Annotated[
+        str | None,
+        typer.Argument(metavar="[FILE]", help="The conductors as slits; or give dimensions."),
+    ] = None,
     width: Annotated[str | None, _length("Of each trace, such as 5mil or 0.15mm.")] = None,
     gap: Annotated[str | None, _length("Makes a pair, this far apart.")] = None,
     spacing: Annotated[str | None, _length("Between the ground planes.")] = None,
     offset: Annotated[str | None, _length("Of the traces above the middle plane.")] = None,
-    broadside: Annotated[bool, typer.Option("--broadside", help="Stack the pair instead of laying it side by side.")] = False,
-    target: Annotated[float | None, typer.Option(metavar="OHM", help="Solve for the width; differential for a pair.")] = None,
+    broadside: Annotated[
+        bool, typer.Option("--broadside", help="Stack the pair instead of laying it side by side.")
+    ] = False,
+    target: Annotated[
+        float | None,
+        typer.Option(metavar="OHM", help="Solve for the width; differential for a pair."),
+    ] = None,
     permittivity: Annotated[float, typer.Option(help="Relative, of the dielectric.")] = 1.0,
-    grounded: Annotated[list[str] | None, listed("The slits tied to ground, numbered from 0.")] = None,
-    touchstone: Annotated[str | None, typer.Option(metavar="PATH", help="Write S-parameters: .s2p, .s4p and so on.")] = None,
+    grounded: Annotated[
+        list[str] | None, listed("The slits tied to ground, numbered from 0.")
+    ] = None,
+    touchstone: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Write S-parameters: .s2p, .s4p and so on.")
+    ] = None,
     length: Annotated[str | None, _length("Of the line, for --touchstone.")] = None,
-    frequencies: Annotated[tuple[str, str, int] | None, typer.Option(metavar="START STOP COUNT", help="Such as 10MHz 20GHz 201.")] = None,
+    frequencies: Annotated[
+        tuple[str, str, int] | None,
+        typer.Option(metavar="START STOP COUNT", help="Such as 10MHz 20GHz 201."),
+    ] = None,
     reference: Annotated[float, typer.Option(metavar="OHM", help="The ports' impedance.")] = 50.0,
-    tol: Tol = 1e-12, walls: Walls = None,
-    as_json: Json = False, plot: Plot = None, out: Out = None, encoding: Encoding = None,
-) -> None:  # fmt: skip
+    tol: Tol = 1e-12,
+    walls: Walls = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    out: Out = None,
+    encoding: Encoding = None,
+) -> None:
     """Find a stripline's impedances. Thickness and loss are not modelled.
 
     \b

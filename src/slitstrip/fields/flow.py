@@ -240,7 +240,7 @@ def flow(
         ends = _downstream_ends(strip, speed - moves) if kutta else None
         scale = max(abs(speed) * HALF_HEIGHT, abs(given).max(initial=0) / frame.unit / (2 * np.pi))
         # The Kutta condition reads the density at an end, where it converges more slowly.
-        margin = 8 if kutta else 1
+        margin = 32 if kutta else 1
         field, values, error, scale, cause, _ = solve(
             slits,
             count,

@@ -94,9 +94,9 @@ class PotentialRate:
         fluid = speed + sum(_banks(sheets, mesh)) / 2
         data = rotations[slit] * (velocities[slit].conj() * arm).real
         data -= (np.conj(fluid) * motion).imag + drift
-        equations = Equations(mesh, neighbours(ends, 1.5), Floating(none), sheets.tol)
-        change = equations.solve(data, sheets.tol * abs(data).max() / 50).charges
-        self._change = VelocityPotential(Density(mesh, change, sheets.tol), slits, none)
+        equations = Equations(mesh, neighbours(ends, 1.5), Floating(none), max(sheets.tol, 1e-13))
+        change = equations.solve(data, abs(data).max()).density
+        self._change = VelocityPotential(change, slits, none)
         self._upstream = 0.0
         self._upstream = float(self(Points.of(np.array([-1e200 + 0j])), np.zeros(1), 1.0)[0])
 

@@ -35,6 +35,9 @@ class Family:
         """The plain step, for images with these centres (less the anchors) and lengths."""
         raise NotImplementedError
 
+    def smaller(self, size: Array, factor: Array) -> Array:
+        return size * factor
+
     @staticmethod
     def _packed(shift: Array, size: Array) -> Array:
         x = np.empty((len(size), 3))
@@ -77,6 +80,9 @@ class CircleFamily(Family):
     def holes(self, x: Array) -> Holes:
         radius = np.exp(np.clip(x[:, 2] / self._scale, -200, 3))
         return Circles(self.anchor, x[:, 0] + 1j * x[:, 1], self.direction, radius)
+
+    def smaller(self, size: Array, factor: Array) -> Array:
+        return size + self._scale * np.log(factor)
 
     def step(self, center: Array, length: Array) -> Array:
         growth = np.log(self.length / np.maximum(length, 1e-3 * self.length))

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import progress
 from .._base.checks import Array
+from ..geometry.frame import HALF_HEIGHT
 from ..geometry.neighbours import Neighbours
 from ..solvers.anderson import Anderson
 from ..solvers.holes.shapes import Holes
@@ -47,7 +48,7 @@ class Iteration:
         self._anderson = Anderson(depth)
         self._gains: deque[float] = deque([1.0], maxlen=8)
         self.history: list[tuple[float, int]] = []
-        self.miss = np.inf
+        self.miss, self._cushion = np.inf, 0.1
         shrink = np.ones(len(family.length))
         for _ in range(200):
             self.x = family.start(shrink)
@@ -84,19 +85,29 @@ class Iteration:
         return abs(image.center - self.family.center) + abs(image.length - self.family.length)
 
     def _move(self, x: Array) -> bool:
-        """Go to x, or as far as leaves each hole a third of its room. True if that was all of it."""
-        moved = abs(x - self._surveyed).sum(axis=1)
+        """Go to x if that leaves the holes enough room, and say so. Otherwise go to its centres.
+
+        A growing hole would crush a neighbour that has not yet moved out of its way. So crowded
+        holes are made smaller, and grow again as their centres come right.
+        """
         clear = np.minimum(self.room.clear, 1)
-        if moved.max() < 0.005 * (clear * clear * self.family.length).min():
+        if abs(x - self._surveyed).sum(axis=1).max() < 0.005 * (clear**2 * self.family.length).min():
             self.x = x
             return True
-        for attempt in range(60):
+        needed = np.maximum(clear / 3, np.minimum(0.95 * clear, self._cushion))
+        for attempt in range(80):
             room = self._room(x)
-            bad = ~(room.clear > np.minimum(self.room.clear, 1) / 3)
+            bad = ~(room.clear > needed)
             if not bad.any():
                 self.x, self._surveyed, self.room = x, x, room
+                self._cushion *= 0.9 if attempt else 1
                 return attempt == 0
-            x = np.where(bad[:, None] | (attempt >= 3), (x + self.x) / 2, x)
+            x, size = x.copy(), self.x[bad, 2]
+            lost = bad & ((attempt > 8) | ~(abs(self.family.holes(x).center.imag) < HALF_HEIGHT))
+            x[lost, :2] = (x[lost, :2] + self.x[lost, :2]) / 2
+            x[bad, 2] = (x[bad, 2] + size) / 2
+            if attempt > 1:
+                x[:, 2] = self.family.smaller(x[:, 2], np.where(bad, 1 - min(0.5, 0.004 * 2.0**attempt), 1))
         raise Stuck("the holes run into each other or a wall")
 
     def run(
@@ -124,7 +135,7 @@ class Iteration:
             best, since = (self.miss, 0) if self.miss < 0.9 * best else (best, since + 1)
             if average <= goal if mean else self.miss <= max(goal / self.gain, floor):
                 return True
-            if count == most or since >= (4 if best < 1e-13 else 30):
+            if count == most or since >= (4 if best < 1e-13 else 50):
                 break
             previous = self.x, step
             if self.miss > self.family.accelerate_below:

@@ -50,7 +50,9 @@ class _Map(Frozen):
         self, shift: Callable[[Points, Array], Array], points: Points, slack: Array
     ) -> Array:
         offset = points.offset + shift(points, slack) if len(self.strip.slits) else points.offset
-        return self.strip._frame.user(points.anchor + offset)
+        z = self.strip._frame.user(points.anchor + offset)
+        z.imag = np.clip(z.imag, *self.strip.walls)
+        return z
 
     def _in_disk(self, function: Callable[[Array, Points, Array], Array], w: ArrayLike) -> Any:
         """`function(w, Ψ(w) as standard points, their rounding)`; NaN outside the unit disk."""

@@ -47,8 +47,8 @@ class SeriesMap(Frozen):
     @cached_property
     def _backward(self) -> Expansion:
         forward, slits = self.forward, self.strip._frame.precise(self.strip.slits)
-        layout = Layout(forward.counts)
-        return expansion.inverse(self.holes, layout, self.trace, slits, forward.fixed, forward.tol)
+        layout, trace = Layout(forward.counts), self.trace.copy()  # read-only would recompile
+        return expansion.inverse(self.holes, layout, trace, slits, forward.fixed, forward.tol)
 
     def backward(self, points: Points, slack: Array, side: float) -> Array:
         return self._backward.value(points, slack, side)
@@ -73,7 +73,9 @@ class _Solver:
     def _counts(self, holes: Holes, room: Room, accuracy: float) -> Array:
         if self._nodes is not None:
             return np.full(len(self.least), self._nodes)
-        rate = np.minimum(room.clear, np.minimum(room.singular, room.clear + room.clear**0.5) / 2)
+        # A neighbour also shows the hole its own reflection.
+        reflection = np.arccosh(np.exp(np.clip(room.clear, 0, 50)))
+        rate = np.minimum(room.clear, np.minimum(room.singular, reflection) / 2)
         if room.clear.min() * limits.NODES_PER_CURVE < 10:
             raise Stuck(
                 f"slit {room.clear.argmin()} is too close to a neighbour or a wall: "
@@ -163,7 +165,7 @@ def find(
         if error <= aim or nodes is not None or not settled or stalled:
             break
         poor = change + abs(iteration.misses(coarse) - misses) * iteration.gain > aim / 20
-        solver.least = np.where(poor, 1.2 * fine.layout.counts, solver.least)
+        solver.least = np.where(poor, 1.2 * fine.layout.counts, coarse.layout.counts)
         solver.last, iteration.miss = fine, float(misses.max())
     assert best is not None
     return best

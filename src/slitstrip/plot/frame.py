@@ -38,9 +38,16 @@ def draw_strip(
     if (names := getattr(strip, "names", None)) and len(names) <= _MOST_NAMES:
         for name, center in zip(names, strip.slits.mean(axis=1), strict=True):
             axes.annotate(
-                name[:40], (center.real, center.imag), (4, 5), textcoords="offset points", fontsize=8,
-                parse_math=False, usetex=False, zorder=4, bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 1},
-            )  # fmt: skip
+                name[:40],
+                (center.real, center.imag),
+                (4, 5),
+                textcoords="offset points",
+                fontsize=8,
+                parse_math=False,
+                usetex=False,
+                zorder=4,
+                bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 1},
+            )
     pad = 0.03 * (top - bottom)
     axes.set(xlim=(left, right), ylim=(bottom - pad, top + pad), xlabel="x", ylabel="y")
     axes.set_aspect("equal" if right - left < 8 * (top - bottom) else "auto")

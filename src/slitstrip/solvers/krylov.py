@@ -53,7 +53,7 @@ def restarted(
 ) -> tuple[Array, float, int]:
     """Cycles for as long as they halve the true residual. Returns solution, residual and steps."""
     solution, rest, size, steps = np.zeros(len(right)), right, norm(right), 0
-    while size > goal and steps < 1500:
+    while size > goal and steps < 600:
         cycle = gmres(
             lambda x: multiply(precondition(x)), rest, max(goal / 2, 3e-16 * size), 150, stage
         )

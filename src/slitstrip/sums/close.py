@@ -86,8 +86,8 @@ def _exact(
     span = (ends[element, 2] - ends[element, 0]) + (ends[element, 3] - ends[element, 1])
     place = modes(
         parts.kind[element], parts.shape[element], (a + offset) - ends[element, 1],
-        (b + offset) - ends[element, 3], span, ends[element, 0].imag, what, slack, side, count,
-        out, work,
+        (b + offset) - ends[element, 3], span, (ends[element, 0] + ends[element, 1]).imag, what,
+        slack, side, count, out, work,
     )  # fmt: skip
     return place, a + offset
 

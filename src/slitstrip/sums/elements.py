@@ -40,11 +40,17 @@ def _powers(w: complex, factor: complex, slope: bool, count: int, out: Array) ->
 
 
 @helper
-def _legendre(x: complex, first: complex, count: int, out: Array) -> None:
-    """Q_k(x). Upward is unstable, but grows slower than a resolved density's modes decay."""
-    out[0], out[1] = first, x * first - 1.0
-    for k in range(1, count - 1):
-        out[k + 1] = ((2 * k + 1) / (k + 1)) * x * out[k] - (k / (k + 1)) * out[k - 1]
+def _legendre(x: complex, first: complex, product: complex, slope: bool, count: int, out: Array) -> None:
+    """Q_k(x), or for k > 0 its integral ∫ log(x - t) P_k(t) dt / 2, from Q_0 and x² - 1.
+
+    Upward recurrence is unstable, but grows more slowly than a resolved density's modes decay.
+    """
+    out[0], out[1] = first, x * first - 1.0 if slope else 0.5 * (product * first - x)
+    out[2] = 1.5 * x * out[1] - 0.5 * first if slope else x * out[1] + 1 / 3
+    lag = 0 if slope else 1
+    for k in range(2, count - 1):
+        scale = 1.0 / (k + 1 + lag)
+        out[k + 1] = ((2 * k + 1) * scale) * x * out[k] - ((k - lag) * scale) * out[k - 1]
 
 
 @helper
@@ -106,24 +112,21 @@ def modes(
         elif what == VALUE:
             out[0] = 0.0 if shape > 0.0 else -2 * _log((b + radical) * reciprocal(v))
     else:
-        step, first = 1, 0j
-        if kind == PANEL:
-            first = 0.5 * (_log(a) - _log(b))
-        else:
-            step, x = 2, root(0.5 * a)
-            first = _log(x + 1.0) - 0.5 * _log(0.5 * b)
+        step, log_a, log_b, product = 1, _log(a), _log(b), a * b
+        first = 0.5 * (log_a - log_b)
+        if kind == TIP:
+            step, x, product = 2, root(0.5 * a), 0.5 * b
+            first = _log(x + 1.0) - 0.5 * (log_b - log(2.0))
             per_half = 0.5 * per_half * reciprocal(x)
-        _legendre(x, first, step * count + 1, work)
+        _legendre(x, first, product, slope, step * count, work)
         for k in range(count):
-            n = step * k
-            if slope:
-                out[k] = work[n] * per_half
-            elif k:
-                out[k] = (work[n + 1] - work[n - 1]) * (step / (2 * n + 1))
-            else:
-                out[0] = work[0] + work[1] if kind == PANEL else 2 * work[1]
-        if what == POTENTIAL:
-            out[0] += 0.5 * log(norm(b)) + log(half)
+            out[k] = work[step * k] * (per_half if slope else step)
+        if what == VALUE:
+            out[0] = a * first - 1.0 if kind == PANEL else 2 * (x * first - 1.0)
+        elif what == POTENTIAL and kind == PANEL:  # written so that nothing cancels at a joint
+            out[0] = 0.5 * (a * log_a - b * log_b) - 1.0 + log(half)
+        elif what == POTENTIAL:
+            out[0] = 2 * (x * _log(x + 1.0) - 1.0) - product * reciprocal(x + 1.0) * _log(product) + log(2 * half)
     if what == VALUE and (kind != OVAL or shape == 0.0):
         out[count] = _log(a) - _log(b)
     return place

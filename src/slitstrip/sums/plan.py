@@ -14,7 +14,7 @@ from .pairs import CAUCHY, LOG, PLANAR
 __all__ = ["CAUCHY", "LOG", "PLANAR", "Sum"]
 
 BREAK_EVEN = 700  # points; measured by benchmarks/run.py
-_LEAF = {CAUCHY: 96, LOG: 56, PLANAR: 96}
+_LEAF = {CAUCHY: 64, LOG: 40, PLANAR: 80}
 _THETA = 0.5  # every series that is used converges at least this fast
 _RUN = 16  # target nodes whose translations are batched together
 

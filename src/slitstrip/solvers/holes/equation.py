@@ -17,6 +17,9 @@ from .. import krylov
 from .layout import Layout
 from .shapes import Holes
 
+# Past this size times nodes, rounding the nodes at a hole's tips would show in the twelfth digit.
+_DELICATE = 8000
+
 
 class Image(NamedTuple):
     """F for given holes. Coefficients are in the layout's order, the rest in the holes'."""
@@ -47,6 +50,9 @@ def solve(
     direction = holes.direction[hole]
     # The fixed point rides along as one more node, without charge.
     nodes = Points(np.append(holes.anchor[hole], fixed), np.append(offsets, 0))
+    if (holes.size * layout.counts).max() > _DELICATE:
+        exact = holes.anchor[hole] + holes.boundary(hole, layout.precise_v)[0]
+        nodes = Points.of(np.append(exact, fixed))
     total = Sum(CAUCHY, nodes, tol=tol)
     weight = np.append(tangent * direction * (-1j / layout.node_n), 0)
     own = np.append(holes.own_term(hole, layout.v, tangent) / layout.node_n, 0)

@@ -1,6 +1,6 @@
 """Where each hole's nodes and Fourier modes lie in flat arrays."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -49,6 +49,12 @@ class Layout:
             v.append(np.tile(tables[0], b - a))
             phase.append(np.tile(tables[1], b - a))
         self.v, self.phase = np.concatenate(v), np.concatenate(phase)  # e^(it) and e^(-ik t_0)
+
+    @cached_property
+    def precise_v(self) -> Array:
+        """v in long doubles."""
+        j = np.arange(len(self.hole)) - self.first_node[:-1].repeat(self.counts[self.order])
+        return np.exp(8j * np.arctan(np.longdouble(1)) * (j + 0.25) / self.node_n)
 
     def synthesise(self, modes: Array, out: Array) -> Array:
         """Σ_k modes_k e^(-2πijk/n) at the nodes."""

@@ -11,6 +11,7 @@ from ...geometry.frame import Points
 from ...sums import series
 from ...sums.elements import AT_START, INSIDE, POTENTIAL, SLOPE, VALUE
 from ...sums.series import Series
+from . import bulk
 from .mesh import Mesh
 from .rules import dipole_rule, rule
 
@@ -24,6 +25,7 @@ class Density(Frozen):
     mesh: Mesh
     charges: Array  # at the mesh's nodes
     tol: float
+    split: Array | None = None  # the charges as two rows: those summed in long doubles, the rest
 
     def per_body(self, weights: Array | float = 1.0) -> Array:
         """Σ weights · charges over each slit and void."""
@@ -33,8 +35,8 @@ class Density(Frozen):
         """Σ charges · y, which is all that the two ends of the channel see of the layer."""
         return float(np.sum(self.charges * self.mesh.nodes.z.imag))
 
-    def _series(self, what: int, factor: complex | Array) -> Series:
-        mesh, charges = self.mesh, factor * self.charges
+    def _series(self, what: int, charges: Array) -> Series:
+        mesh = self.mesh
         coefficients = np.empty_like(charges)
         for kind, count, _, nodes in mesh.groups():
             coefficients[nodes] = charges[nodes] @ rule(kind, count).to_modes.T
@@ -43,15 +45,15 @@ class Density(Frozen):
 
     @cached_property
     def _potential(self) -> Series:
-        return self._series(POTENTIAL, GREEN)
+        return self._series(POTENTIAL, GREEN * (self.charges if self.split is None else self.split[1]))
 
     @cached_property
     def _slope(self) -> Series:
-        return self._series(SLOPE, 1j * GREEN)
+        return self._series(SLOPE, 1j * GREEN * self.charges)
 
     def drift(self, velocities: Array) -> Series:
-        """The rate of change of v + iu while the nodes move at these velocities, charges and all."""
-        return self._series(SLOPE, -1j * GREEN * velocities)
+        """The rate of change of v + iu while the charges move at these velocities."""
+        return self._series(SLOPE, -1j * GREEN * velocities * self.charges)
 
     def potential(
         self, points: Points, slack: Array | None = None, owner: Array | None = None
@@ -59,6 +61,8 @@ class Density(Frozen):
         """u; NaN inside a void."""
         values, places = self._potential(points, slack, owner=owner)
         values[places == INSIDE] = np.nan
+        if self.split is not None:
+            values += bulk.potential(self.mesh, self.split[0], points)
         return values
 
     def gradient(self, points: Points, slack: Array | None, side: float, scale: float) -> Array:
@@ -87,7 +91,7 @@ class Density(Frozen):
 
     def _conjugate_series(self, from_second: Array) -> Series:
         """The layer as dipoles, leaving each slit's net charge at one of its ends."""
-        mesh, value = self.mesh, self._series(VALUE, 1j * GREEN)
+        mesh, value = self.mesh, self._series(VALUE, 1j * GREEN * self.charges)
         own = np.bincount(mesh.element_of, self.charges)
         # Summed slit by slit: a running sum over all slits would lose digits.
         pieces = np.split(own, np.flatnonzero(np.diff(mesh.body)) + 1)

@@ -9,12 +9,17 @@ from ..._base import progress
 from ..._base.checks import EPS, Array
 from ...geometry.neighbours import Neighbours
 from .. import krylov
+from ..dense import Factors
+from . import bulk
+from .density import Density
 from .mesh import Mesh
 from .preconditioner import Preconditioner, clusters
 from .system import System
 
 _DENSE = 700  # unknowns up to which LU beats GMRES
-_DENSE_AT_MOST = 5000  # and up to which it is worth it for many right-hand sides, or as a rescue
+_DENSE_AT_MOST = 6000  # up to which it serves for tight clusters, or as a rescue
+_DENSE_FOR_MANY = 12_000  # and for many right-hand sides: 1.2 GB
+_BULK_PAIRS = 4e7  # of nodes that may be summed in long doubles: a few seconds
 
 
 class Floating(NamedTuple):
@@ -25,89 +30,125 @@ class Floating(NamedTuple):
 
 
 class Solved(NamedTuple):
-    charges: Array
+    density: Density
     constants: Array
-    capacitances: Array | None
     residual: float  # root mean square, as GMRES left it
 
+    @property
+    def rounding(self) -> float:
+        """The rounding error of the potential."""
+        if (split := self.density.split) is None:
+            return _rounding(self.density.charges)
+        return 10 * _rounding(split[0]) / bulk.GAIN + _rounding(split[1])
 
-def rounding(charges: Array) -> float:
-    """The rounding error of a potential made by these charges."""
+
+def _rounding(charges: Array) -> float:
     return float(EPS * (4 * krylov.norm(charges) + abs(charges).sum() / 4))
 
 
 class Equations:
     """A σ - constants = data, with B σ = charges for floating bodies."""
 
-    def __init__(self, mesh: Mesh, near: Neighbours, floating: Floating | None, tol: float) -> None:
-        self._system, self._mesh, self._near = System(mesh, tol), mesh, near
-        self._bodies, self._constraint = int(mesh.body[-1]) + 1, None
+    def __init__(
+        self, mesh: Mesh, near: Neighbours, floating: Floating | None, tol: float, many: bool = False
+    ) -> None:
+        """`many` says that there will be a right-hand side for each body."""
+        self._system, self._mesh, self._tol = System(mesh, tol), mesh, tol
+        self._bodies, size = int(mesh.body[-1]) + 1, len(mesh.body_of)
+        self._first = np.searchsorted(mesh.body_of, np.arange(self._bodies))
+        self._charges, self._constraint = np.zeros(0), None
         if floating is not None:
-            self._charges, self._constraint = floating.charges, np.ones(len(mesh.body_of))
+            self._charges, self._constraint = floating.charges, np.ones(size)
             if floating.smooth_end is not None:
                 at_second = floating.smooth_end[mesh.body_of] == 1
                 weights = np.where(at_second, mesh.tip_weights(1), mesh.tip_weights(0))
                 self._constraint = weights * np.sqrt(abs(mesh.span))[mesh.element_of]
+        self._dense = size <= (_DENSE_FOR_MANY if many else _DENSE)
+        if not self._dense:
+            self._clusters = clusters(mesh, near)
+            # Inverting one large cluster would cost more than factorising everything.
+            inverses = (np.bincount(self._clusters, mesh.count) ** 3).sum()
+            self._dense = size <= _DENSE_AT_MOST and inverses > size**3 / 4
 
     @cached_property
-    def _clusters(self) -> Array:
-        return clusters(self._mesh, self._near)
+    def _factors(self) -> Factors:
+        return Factors(self._system.matrix())
 
-    def _factorised(self, data: Array, matrix: bool) -> Solved:
-        body, none = self._mesh.body_of, np.zeros(self._bodies)
-        if self._constraint is None and not matrix:
-            return Solved(np.linalg.solve(self._system.matrix(), data), none, None, 0.0)
-        # A Schur complement: LU of the bordered matrix loses digits to pivot growth.
-        levels = body[:, None] == np.arange(self._bodies)
-        solved = np.linalg.solve(self._system.matrix(), np.column_stack((data, levels)))
-        weighted = solved if self._constraint is None else solved * self._constraint[:, None]
-        sums = np.add.reduceat(weighted, np.searchsorted(body, np.arange(self._bodies)))
+    @cached_property
+    def _unit(self) -> Array:
+        """The charges for each body at level 1 and the others at 0."""
+        return self._factors.solve(1.0 * (self._mesh.body_of[:, None] == np.arange(self._bodies)))
+
+    def _factorised(self, data: Array, conditions: Array) -> tuple[Array, Array, float]:
+        """Charges, constants, and the rounding error from charges that cancelled on the way."""
+        charges = self._factors.solve(data)
         if self._constraint is None:
-            return Solved(solved[:, 0].copy(), none, sums[:, 1:], 0.0)
-        constants = np.linalg.solve(sums[:, 1:], self._charges - sums[:, 0])
-        return Solved(solved[:, 0] + solved[:, 1:] @ constants, constants, None, 0.0)
+            return charges, np.zeros(self._bodies), 0.0
+        # A Schur complement: LU of the bordered matrix loses digits to pivot growth.
+        schur = np.add.reduceat(self._unit * self._constraint[:, None], self._first)
+        constants = np.linalg.solve(schur, conditions - self._conditions(charges))
+        return charges + self._unit @ constants, constants, _rounding(abs(self._unit) @ abs(constants))
+
+    def _conditions(self, charges: Array) -> Array:
+        if self._constraint is None:
+            return np.zeros(0)
+        return np.add.reduceat(self._constraint * charges, self._first)
 
     def _product(self, unknowns: Array) -> Array:
         if self._constraint is None:
             return self._system(unknowns)
         body = self._mesh.body_of
         charges, constants = unknowns[: len(body)], unknowns[len(body) :]
-        conditions = np.bincount(body, self._constraint * charges)
-        return np.concatenate((self._system(charges) - constants[body], conditions))
+        return np.concatenate((self._system(charges) - constants[body], self._conditions(charges)))
 
-    def _iterated(self, data: Array, goal: float, matrix: bool) -> Solved:
-        precondition = Preconditioner(self._system, self._clusters, self._constraint)
-        body, floating = self._mesh.body_of, self._constraint is not None
-        right = np.concatenate((data, self._charges)) if floating else data
-        root = len(right) ** 0.5
-        unknowns, left, _ = krylov.restarted(
-            self._product, precondition, right, goal * root, "solving"
-        )
-        columns = []
-        for index in range(self._bodies if matrix else 0):
-            progress.report("solving for each slit", index / self._bodies)
-            level = (body == index).astype(float)
-            column, residual, _ = krylov.restarted(self._product, precondition, level, 10 * goal)
-            columns.append(np.bincount(body, column))
-            left = max(left, residual)
-        return Solved(
-            unknowns[: len(body)].copy(),
-            unknowns[len(body) :].copy() if floating else np.zeros(self._bodies),
-            np.array(columns).T if matrix else None,
-            left / root,
-        )
+    @cached_property
+    def _preconditioner(self) -> Preconditioner:
+        return Preconditioner(self._system, self._clusters, self._constraint)
 
-    def solve(self, data: Array, goal: float, matrix: bool = False) -> Solved:
-        """To a root-mean-square residual `goal`; with `matrix`, the capacitances as well."""
-        size = len(data)
-        if size > _DENSE_AT_MOST:
-            return self._iterated(data, goal, matrix)
-        if size > _DENSE and not matrix:
-            # Inverting one large cluster would cost more than factorising everything.
-            inverses = (np.bincount(self._clusters, self._mesh.count) ** 3).sum()
-            if inverses < size**3 / 4:
-                solved = self._iterated(data, goal, matrix)
-                if solved.residual <= max(goal, rounding(solved.charges)):
-                    return solved
-        progress.report("solving")
-        return self._factorised(data, matrix)
+    def _solved(self, data: Array, conditions: Array, goal: float) -> tuple[Array, Array, float]:
+        if not self._dense:
+            right, size = np.concatenate((data, conditions)), len(data)
+            unknowns, left, _ = krylov.restarted(
+                self._product, self._preconditioner, right, goal * size**0.5, "solving"
+            )
+            charges, left = unknowns[:size].copy(), left / size**0.5
+            if size > _DENSE_AT_MOST or left <= max(goal, _rounding(charges)):
+                constants = unknowns[size:].copy() if len(conditions) else np.zeros(self._bodies)
+                return charges, constants, left
+            self._dense = True
+        charges, constants, cancelled = self._factorised(data, conditions)
+        if cancelled > max(goal, 10 * _rounding(charges)):  # one step of iterative refinement
+            rest = np.concatenate((data, conditions)) - self._product(np.append(charges, constants))
+            more, higher, _ = self._factorised(*np.split(rest, [len(data)]))
+            charges, constants = charges + more, constants + higher
+        return charges, constants, 0.0
+
+    def solve(self, data: Array, scale: float, share: float = 1.0) -> Solved:
+        """For data of size `scale` at the nodes. `share` is this solve's part of the time allowed."""
+        mesh, allowed = self._mesh, self._tol * scale
+        charges, constants, left = self._solved(data, self._charges, allowed / 50)
+        if bulk.GAIN > 1 and _rounding(charges) > max(allowed / 4, 200 * EPS * scale):
+            heavy = bulk.heavy(mesh, charges, max(allowed / (100 * EPS), 100 * scale))
+            if 0 < np.count_nonzero(heavy) * len(data) < share * _BULK_PAIRS:
+                # The heavy panels stay as they are, and the rest is solved for again around them.
+                nodes = mesh.points(mesh.per_node(lambda rule: rule.nodes), precise=True)
+                owed = (self._charges - self._conditions(heavy.astype(np.longdouble))).astype(float)
+                rest, constants, left = self._solved(
+                    data - bulk.potential(mesh, heavy, nodes), owed, allowed / 50
+                )
+                density = Density(mesh, heavy + rest, self._tol, np.array([heavy, rest]))
+                return Solved(density, constants, left)
+        return Solved(Density(mesh, charges, self._tol), constants, left)
+
+    def capacitances(self) -> tuple[Array, float]:
+        """The bodies' charges for unit levels, and the error that solving left in them."""
+        count, columns, error = self._bodies, [], 0.0
+        if self._dense and (noise := max(map(_rounding, self._unit.T))) < self._tol / 4:
+            return np.add.reduceat(self._unit, self._first), noise / 8
+        for index in range(count):
+            progress.report("solving for each slit", index / count)
+            with progress.listening(None):
+                solved = self.solve(1.0 * (self._mesh.body_of == index), 1.0, 2 / count)
+            columns.append(solved.density.per_body())
+            error = max(error, solved.residual, solved.rounding / 8)
+        return np.array(columns).T, error

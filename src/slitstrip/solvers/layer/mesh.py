@@ -89,8 +89,12 @@ class Mesh(Frozen):
         tables = [rule(*sort).to_modes.ravel() for sort in self._sorts[0]]
         return np.concatenate(tables), series.starts(np.array([*map(len, tables)]))[self._sorts[1]]
 
-    def points(self, fractions: Array) -> Points:
+    def points(self, fractions: Array, precise: bool = False) -> Points:
+        """Points along the elements, one for each node; if `precise`, placed in long doubles."""
         element = self.element_of
+        if precise:
+            a, b = self.ends.astype(np.clongdouble).reshape(-1, 2, 2).sum(axis=2)[element].T
+            return Points.of(a + (b - a) * fractions)
         return Points(self.ends[element, 0], self.ends[element, 1] + self.span[element] * fractions)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 Continued off its slit, a density is singular at the other slits' ends and at the reflections of
 its own ends. One Chebyshev series serves while they keep their distance. Otherwise the slit is
-halved until every panel is far from them for its size, so a gap costs its logarithm.
+split until every panel is far from them for its size, so a gap costs its logarithm.
 """
 
 from math import log
@@ -29,7 +29,7 @@ _SMALLEST = 2.0**-50
 class Pieces(NamedTuple):
     body: Array
     cuts: Array  # (elements, 2): fractions of the slit
-    count: Array
+    modes: Array
 
 
 def _singularities(bodies: Array, slits: int, near: Neighbours) -> tuple[Array, Array]:
@@ -80,17 +80,34 @@ def _check_size(unknowns: float) -> None:
         )
 
 
-def _panels(body: Array, slit: Array, points: Array, lengths: Array) -> tuple[Array, Array, Array]:
-    """Halve the slits `body` until their `points` are far. Returns bodies, cuts and rates."""
+def _cut(low: Array, high: Array, ends: Array) -> Array:
+    """Where to split panels: at the roundest binary coordinate along the slit, near their middle.
+
+    Parallel slits so get the same panels, which keeps collocation across a narrow gap stable.
+    """
+    span = ends[:, 1] - ends[:, 0]
+    length = abs(span)
+    origin, width = (ends[:, 0] * span.conj()).real / length, (high - low) * length
+    middle = origin + (low + high) / 2 * length
+    cut, step = (low + high) / 2, 2.0 ** np.floor(np.log2(width) - 1)
+    for factor in (1, 2, 4):
+        trial = (np.round(middle / (factor * step)) * (factor * step) - origin) / length
+        cut = np.where(abs(trial - (low + high) / 2) < 0.27 * (high - low), trial, cut)
+    return cut
+
+
+def _panels(body: Array, slit: Array, points: Array, bodies: Array) -> tuple[Array, Array, Array]:
+    """Split the slits `body` until their `points` are far. Returns bodies, cuts and rates."""
+    lengths = abs(bodies[:, 1] - bodies[:, 0])
     _check_size(8 * lengths[body].sum() / _LONGEST)
-    low, size = np.zeros(len(body)), 1.0
+    start, stop = np.zeros(len(body)), np.ones(len(body))
     panel = np.searchsorted(body, slit)
     done: list[tuple[Array, Array, Array]] = []
     while len(body):
-        size /= 2
-        body, low = body.repeat(2), (low[:, None] + [0, size]).ravel()
+        cut = _cut(start, stop, bodies[body])
+        start, stop = np.column_stack((start, cut)).ravel(), np.column_stack((cut, stop)).ravel()
+        body, size = body.repeat(2), stop - start
         panel, points = (2 * panel[:, None] + [0, 1]).ravel(), points.repeat(2)
-        start, stop = low, low + size
         # A panel that holds an end of its slit has that end's singularity built in.
         rate = np.minimum(
             np.where(start == 0, 9, log_radius(np.zeros(1), start, stop)),
@@ -102,7 +119,7 @@ def _panels(body: Array, slit: Array, points: Array, lengths: Array) -> tuple[Ar
         done.append((body[~split], np.stack((start, stop), axis=1)[~split], rate[~split]))
         keep = split[panel] & (each < 2.5)
         panel, points = (np.cumsum(split) - 1)[panel[keep]], points[keep]
-        body, low = body[split], low[split]
+        body, start, stop = body[split], start[split], stop[split]
         _check_size(8 * (len(body) + sum(len(part[0]) for part in done)))
     bodies, cuts, rates = (np.concatenate(part) for part in zip(*done, strict=True))
     return bodies, cuts, np.minimum(rates, 2.2)
@@ -134,7 +151,7 @@ def first_guess(bodies: Array, slits: int, near: Neighbours, tol: float) -> Piec
     cut = (rate * _MOST_MODES < digits) | (lengths > _LONGEST)
     cut[slits:] = False
     if cut.any():
-        parts = _panels(body[cut], slit[cut[slit]], points[cut[slit]], lengths)
+        parts = _panels(body[cut], slit[cut[slit]], points[cut[slit]], bodies)
         body, cuts, rate = (
             np.concatenate((whole[~cut], part))
             for whole, part in zip((body, cuts, rate), parts, strict=True)
@@ -158,22 +175,8 @@ def refined(pieces: Pieces, slits: int, residual: Array, goal: float) -> Pieces 
     if stuck[residual.argmax()]:
         return None
     split &= ~stuck
-    return _halved(Pieces(body, cuts, np.where(poor & ~stuck & ~split, more, count)), split)
-
-
-def _halved(pieces: Pieces, split: Array) -> Pieces:
-    body, cuts, count = pieces
-    count = np.where(split, np.minimum(count, 28), count)
+    count = np.where(split, np.minimum(count, 28), np.where(poor & ~stuck, more, count))
     left, right = cuts.copy(), cuts[split]
     left[split, 1] = right[:, 0] = right.mean(axis=1)
     both = np.concatenate
     return _ordered(both((body, body[split])), both((left, right)), both((count, count[split])))
-
-
-def diluted(pieces: Pieces, slits: int, charge: Array) -> Pieces | None:
-    """Halve the elements that hold most of the charge: rounding grows with an element's charge."""
-    most, changed = charge.sum() / 24, False
-    while (split := (charge > most) & (pieces.body < slits)).any():
-        pieces, changed = _halved(pieces, split), True
-        charge = (charge / (1 + split)).repeat(1 + split)
-    return pieces if changed else None

@@ -1,6 +1,7 @@
 """Solve for a layer, check it between the nodes, and refine until it meets `tol`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,11 @@ from ...geometry.frame import HALF_HEIGHT, Points
 from ...geometry.neighbours import Neighbours, neighbours
 from . import resolution
 from .density import Density
-from .equations import Equations, Floating, rounding
+from .equations import Equations, Floating
 from .mesh import Mesh
-from .resolution import Pieces
 
 _ROUNDS = 10
+_ROUNDING = "rounding error allows no more for this geometry"
 
 Data = Callable[[Points, Array], Array]
 
@@ -40,7 +41,7 @@ def _gap_rounding(ends: Array, slits: int, near: Neighbours) -> float:
 def _misses(density: Density, constants: Array, data: Data) -> Array:
     """How far the boundary values are from the data, between the nodes."""
     mesh = density.mesh
-    checks = mesh.points(mesh.per_node(lambda rule: rule.checks))
+    checks = mesh.points(mesh.per_node(lambda rule: rule.checks), density.split is not None)
     found = density.potential(checks, owner=mesh.element_of) - constants[mesh.body_of]
     return np.nan_to_num(abs(found - data(checks, mesh.body_of)), nan=1e100)
 
@@ -67,54 +68,54 @@ def solve(
         empty = Density(Mesh.of(bodies, 0, none, np.zeros((0, 2)), none), np.zeros(0), tol)
         return Solution(empty, np.zeros(0), 0.0, scale, "", np.zeros((0, 0)))
     ends = bodies.astype(complex)
-    near, aim = neighbours(ends, 1.5), max(tol, 1e-15)
+    near = neighbours(ends, 1.5)
     floor = 8 * EPS + _gap_rounding(ends, slits, near)
-    pieces: Pieces | None = resolution.first_guess(ends, slits, near, aim)
-    best, stalled, was_diluted = None, 0, False
+    aim = max(tol, floor)
+    pieces = resolution.first_guess(ends, slits, near, aim)
+    best, best_equations, stalled = None, None, 0
     for _ in range(_ROUNDS):
-        if pieces is None:
-            break
         mesh = Mesh.of(bodies, slits, *pieces)
         values = data(mesh.nodes, mesh.body_of)
         scale = max(scale, abs(values).max())
         try:
-            solved = Equations(mesh, near, floating, aim).solve(values, aim * scale / 50, matrix)
-            density = Density(mesh, solved.charges, aim)
-            size = max(scale, abs(solved.constants).max()) or 1.0
-            misses = _misses(density, solved.constants, data) / size
-            worst, left = float(misses.max()), solved.residual / size
-            noise = rounding(solved.charges) / size + floor
-            body = mesh.body_of[misses.argmax()]
-            name = f"slit {body}" if body < slits else f"void {body - slits}"
-            error, cause = 1.25 * worst, f"the boundary of {name} could not be resolved"
-            if noisy := worst <= 4 * noise:
-                error = max(float(np.sqrt(np.mean(misses**2))), worst / 8)
-                cause = "rounding error allows no more for this geometry"
-            elif worst <= 10 * left:
-                cause = "the linear solver made no more progress"
-            error = max(error, floor, left)
-            stalled = 0 if best is None or error < best.error / 2 else stalled + 1
-            if best is None or error < best.error:
-                # Later evaluations must keep what the check has promised.
-                density = Density(mesh, solved.charges, min(aim, error))
-                best = Solution(density, solved.constants, error, size, cause, solved.capacitances)
-            if best.error <= tol or stalled == 2 or (noisy and was_diluted):
-                break
-            if noisy:
-                charge = np.add.reduceat(abs(solved.charges), mesh.first_node[:-1])
-                worth = error > 20 * floor and error < 10 * tol
-                pieces, was_diluted = (
-                    resolution.diluted(pieces, slits, charge) if worth else None,
-                    True,
-                )
-            elif worst > 10 * left:
-                each = np.maximum.reduceat(misses, mesh.first_node[:-1])
-                pieces = resolution.refined(pieces, slits, each, max(aim, 4 * noise))
-            else:
-                break
+            equations = Equations(mesh, near, floating, aim, matrix)
         except AccuracyError as refusal:  # a limit on size
             if best is None:
                 raise
-            return best._replace(cause=str(refusal))
+            best = best._replace(cause=str(refusal))
+            break
+        solved = equations.solve(values, scale)
+        size = max(scale, abs(solved.constants).max()) or 1.0
+        misses = _misses(solved.density, solved.constants, data) / size
+        worst, left = float(misses.max()), solved.residual / size
+        noise, body = solved.rounding / size + floor, mesh.body_of[misses.argmax()]
+        name = f"slit {body}" if body < slits else f"void {body - slits}"
+        error, cause = 1.25 * worst, f"the boundary of {name} could not be resolved"
+        if final := worst <= 4 * noise:
+            error, cause = max(float(np.sqrt(np.mean(misses**2))), worst / 6), _ROUNDING
+        elif final := worst <= 10 * left:
+            cause = "the linear solver made no more progress"
+        error = max(error, floor, left)
+        stalled = 0 if best is None or error < best.error / 2 else stalled + 1
+        if best is None or error < best.error:
+            # Later evaluations must keep what the check has promised.
+            density = replace(solved.density, tol=min(aim, error))
+            best = Solution(density, solved.constants, error, size, cause, None)
+            best_equations = equations if matrix else None
+        del equations
+        patience = 2 if len(values) < 2500 else 1
+        if best.error <= tol or final or stalled >= patience or floor > max(tol, 1e-13):
+            break
+        each = np.maximum.reduceat(misses, mesh.first_node[:-1])
+        try:
+            finer = resolution.refined(pieces, slits, each, max(aim, 4 * noise))
+        except AccuracyError as refusal:
+            best, finer = best._replace(cause=str(refusal)), None
+        if finer is None:
+            break
+        pieces = finer
     assert best is not None
+    if best_equations is not None:
+        capacitances, error = best_equations.capacitances()
+        best = best._replace(matrix=capacitances, error=max(best.error, error))
     return best
