@@ -88,7 +88,7 @@ class Ledger:
         return int(row[0])
 
     def enter_results(self, file: BinaryIO, name: str) -> None:
-        """Mark the jobs in an earlier output as done, and cut off a line that a kill left unfinished."""
+        """Mark an earlier output's jobs as done, and cut off a line left unfinished by a kill."""
         file.seek(0)
         whole = 0
         for number, line in _lines(file, name):

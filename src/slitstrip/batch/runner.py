@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from itertools import islice
 from typing import Any, BinaryIO, NamedTuple
 
@@ -75,8 +75,8 @@ def _drain(ledger: Ledger, executor: Executor, file: BinaryIO, workers: int) -> 
                         lines, failures = future.result()
                     except Exception as error:
                         raise WorkerLost(
-                            f"a worker was lost ({error!r:.200}); {ledger.done:,} results are kept, "
-                            "so run the batch again to go on"
+                            f"a worker was lost ({error!r:.200}); {ledger.done:,} results are "
+                            "kept, so run the batch again to go on"
                         ) from error
                     file.write(lines)
                     file.flush()
@@ -100,11 +100,8 @@ def run_batch(
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise ValueError(f"workers must be a positive whole number, not {workers!r}")
     workers = workers or (threads.available() if executor is None else max(8, threads.available()))
-    source: AbstractContextManager[BinaryIO] = (
-        nullcontext(sys.stdin.buffer) if jobs == "-" else open(jobs, "rb")
-    )  # noqa: SIM115
     with closing(Ledger()) as ledger:
-        with source as lines:
+        with nullcontext(sys.stdin.buffer) if jobs == "-" else open(jobs, "rb") as lines:
             ledger.enter_jobs(lines, os.fspath(jobs))
         if jobs != "-" and os.path.exists(out) and os.path.samefile(jobs, out):
             raise ValueError("the output must not be the file of jobs")

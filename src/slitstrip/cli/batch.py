@@ -64,5 +64,6 @@ def batch(
                 else run_batch(jobs, out, workers=workers)
             )
         say(
-            f"{counts.total:,} results in {out}: {counts.resumed:,} were there already, {counts.failed:,} failed"
+            f"{counts.total:,} results in {out}: "
+            f"{counts.resumed:,} were there already, {counts.failed:,} failed"
         )

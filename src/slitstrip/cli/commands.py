@@ -198,7 +198,7 @@ def conduction(
     out: Out = None,
     encoding: Encoding = None,
 ) -> None:
-    """Solve heat conduction between the walls, past conducting slits and voids.
+    """Solve heat conduction past conducting slits and voids.
 
     \b
     Example:

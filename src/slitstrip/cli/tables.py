@@ -18,9 +18,11 @@ def _number(value: Any, digits: int) -> str:
         return value
     if isinstance(value, tuple):
         return ", ".join(_number(part, digits) for part in value)
-    if np.iscomplexobj(value) and np.isfinite(value):
-        return f"{value.real + 0.0:.{digits}g}{value.imag + 0.0:+.{digits}g}i"
-    return f"{value.real + 0.0 if np.isfinite(value) or np.isrealobj(value) else abs(value):.{digits}g}"
+    if np.iscomplexobj(value):
+        if np.isfinite(value):
+            return f"{value.real + 0.0:.{digits}g}{value.imag + 0.0:+.{digits}g}i"
+        value = abs(value)
+    return f"{value + 0.0:.{digits}g}"
 
 
 def _aligned(rows: Sequence[Sequence[str]], left: int = 0) -> str:

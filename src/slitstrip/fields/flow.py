@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -90,7 +90,7 @@ class Flow(Frozen):
     def velocity(self, z: ArrayLike, side: int = 1) -> Any:
         """u + iv. Infinite at a slit's end, unless the flow leaves that end smoothly."""
         bank = checks.bank(side)
-        return self.strip._frame.evaluate(lambda *at: self._velocity(*at, bank), z, complex)
+        return self.strip._frame.evaluate(partial(self._velocity, bank=bank), z, complex)
 
     @cached_property
     def _rate(self) -> sheets.PotentialRate:

@@ -30,7 +30,7 @@ class VelocityPotential:
         for end, span, second, circulation in self._vortices:
             d = (points.anchor - end.anchor) + (points.offset - end.offset)
             # Put points on the slit exactly onto it, as the dipoles do.
-            local = d * abs(span) / span
+            local = np.where(abs(d) <= slack, 0, d * abs(span) / span)
             snap = (abs(local.imag) <= slack) & (local.real <= 0 if second else local.real >= 0)
             d = np.where(
                 snap & (abs(d) < abs(span)), (local.real + 1e-40j * side) * span / abs(span), d

@@ -60,7 +60,8 @@ class Traces(NamedTuple):
             if there in (narrow, wide):
                 raise ValueError(
                     f"no width reaches the target of {target:g} ohm: {np.exp(there):g} times the "
-                    f"spacing, the {'widest' if rising else 'narrowest'} tried, gives {reached:.4g} ohm"
+                    f"spacing, the {'widest' if rising else 'narrowest'} tried, "
+                    f"gives {reached:.4g} ohm"
                 )
             here = there
         root = brentq(

@@ -19,6 +19,7 @@ _UNITS = "|".join(
     )
 )
 _HEADING = re.compile(rf"(.*?)(?:\s*[(\[]([^()\[\]]*)[)\]]|(?:[\s_/]+(?:in\s+)?|(?=°))({_UNITS}))?")
+_UNIT = re.compile(rf"[(\[]?({_UNITS}|-)[)\]]?")
 _UNNAMED = re.compile(r"(var|v|col|column|field|ls|slits)\d+")
 _INDEX = {
     "",
@@ -137,7 +138,8 @@ def _trimmed(row: Row, keep: int | None) -> Row:
 
 def _check_marks(reading: Reading) -> Reading:
     """Refuse 1,234 or 1.234 where the file does not show whether that mark is the decimal one."""
-    table, first = reading.table, {}
+    table = reading.table
+    first: dict[str, tuple[Row, str]] = {}
     numeric = [index for name, index in reading.columns.items() if name != "name"]
     decimal = {","} if table.delimiter == ";" else set()
     for row in reading.rows:
@@ -167,45 +169,22 @@ def _wrong_width(table: Table, row: Row, width: int) -> ValueError:
     return table.refuse(row, f"{len(row.cells)} values where {width} were expected{hint}")
 
 
-def _with_header(table: Table, position: int, schema: Schema) -> Reading:
-    header = table.rows[position]
-    if not header.commented and tidy(header.cells[0]) != "#":
-        header = _trimmed(header, None)
-    headings = [_heading(cell) for cell in header.cells]
+def _body(
+    table: Table, position: int, headings: list[tuple[str, str]], schema: Schema
+) -> list[Row]:
+    """The rows under a header, once it is sure that no data is left out above or among them."""
     for row in table.rows[:position]:
         if not row.commented and _count_numbers(row) > max(1, len(_filled(row)) / 2):
-            raise table.refuse(
-                row, "numbers stand above the header; move them or make them a comment"
-            )
+            raise table.refuse(row, "numbers stand above the header; move them or comment them out")
     body = [row for row in table.rows[position + 1 :] if _filled(row)]
-    named = next(
-        (k for k, (name, _) in enumerate(headings) if schema.aliases.get(name) == "name"), None
-    )
-    for row in body:
-        if (
-            row.commented
-            and named == 0
-            and row.cells[0][:1].strip()
-            and _count_numbers(row) >= len(headings) - 1
-        ):
-            raise table.refuse(
-                row,
-                "this may be a comment or a row with an odd name: quote the name, or put a space after the mark",
-            )
-    rows = [row for row in body if not row.commented]
-    if rows and all(
-        re.fullmatch(rf"[(\[]?({_UNITS}|-)[)\]]?", tidy(c).lower()) for c in _filled(rows[0])
-    ):
-        units = [tidy(cell).lower().strip("()[]") for cell in rows.pop(0).cells] + [""] * len(
-            headings
-        )
-        headings = [
-            (name, unit or below) for (name, unit), below in zip(headings, units, strict=False)
-        ]
-    # pandas and R print no heading over the index.
-    if table.delimiter == " " and rows and all(len(row.cells) == len(headings) + 1 for row in rows):
-        if all(row.cells[0].isdecimal() for row in rows) and _counts_rows(rows, 0):
-            headings, named = [("", ""), *headings], None if named is None else named + 1
+    for row in body if schema.aliases.get(headings[0][0]) == "name" else ():
+        if row.commented and row.cells[0][:1].strip() and _count_numbers(row) >= len(headings) - 1:
+            advice = "quote the name, or put a space after the mark"
+            raise table.refuse(row, f"this may be a comment or a row with an odd name: {advice}")
+    return [row for row in body if not row.commented]
+
+
+def _columns(table: Table, header: Row, headings: list[tuple[str, str]], schema: Schema) -> Reading:
     reading = Reading(table, [], {})
     for index, (name, unit) in enumerate(headings):
         if (column := schema.aliases.get(name)) in reading.columns:
@@ -214,29 +193,35 @@ def _with_header(table: Table, position: int, schema: Schema) -> Reading:
             reading.columns[column], reading.units[column] = index, unit
         elif name not in _INDEX:
             reading.unused.append(name)
-    lengths = {
-        unit
-        for name, unit in reading.units.items()
-        if unit and name not in ("angle", "level", "name")
-    }
-    if len(lengths) > 1:
-        raise table.refuse(
-            header, f"the columns have different units ({', '.join(sorted(lengths))}): use one"
-        )
-    needed = 1 + max(index for name, index in reading.columns.items() if name != "name")
-    for row in (_trimmed(row, named) for row in rows):
-        short = len(row.cells) < (len(headings) if table.delimiter == " " else needed)
-        if row.cells and (short or len(row.cells) > len(headings)):
+    units = {unit for name, unit in reading.units.items() if name not in ("angle", "level", "name")}
+    if len(lengths := sorted(units - {""})) > 1:
+        raise table.refuse(header, f"the columns have different units ({', '.join(lengths)})")
+    return reading
+
+
+def _with_header(table: Table, position: int, schema: Schema) -> Reading:
+    header, spaced = table.rows[position], table.delimiter == " "
+    if not header.commented and tidy(header.cells[0]) != "#":
+        header = _trimmed(header, None)
+    headings = [_heading(cell) for cell in header.cells]
+    rows = _body(table, position, headings, schema)
+    if rows and all(_UNIT.fullmatch(tidy(cell).lower()) for cell in _filled(rows[0])):
+        units = [tidy(cell).lower().strip("()[]-") for cell in rows.pop(0).cells]
+        units += [""] * len(headings)
+        headings = [(name, unit or units[k]) for k, (name, unit) in enumerate(headings)]
+    wider = spaced and rows and all(len(row.cells) == len(headings) + 1 for row in rows)
+    if wider and _counts_rows(rows, 0):  # pandas and R print no heading over the index
+        headings = [("", ""), *headings]
+    reading = _columns(table, header, headings, schema)
+    for row in (_trimmed(row, reading.columns.get("name")) for row in rows):
+        missing = len(headings) - len(row.cells)
+        if row.cells and (missing < 0 or (missing and spaced)):
             raise _wrong_width(table, row, len(headings))
         if row.cells:
-            reading.rows.append(
-                row._replace(cells=row.cells + [""] * (len(headings) - len(row.cells)))
-            )
-    if "name" not in reading.columns and headings[0][0] in _INDEX:
-        if reading.rows and all(
-            tidy(r.cells[0]) and number(r.cells[0]) is None for r in reading.rows
-        ):
-            reading.columns["name"] = 0
+            reading.rows.append(row._replace(cells=row.cells + [""] * missing))
+    labels = [tidy(row.cells[0]) for row in reading.rows]
+    if headings[0][0] in _INDEX and labels and all(t and number(t) is None for t in labels):
+        reading.columns.setdefault("name", 0)
     return _check_marks(reading)
 
 
@@ -245,28 +230,30 @@ def _counts_rows(rows: list[Row], column: int) -> bool:
     return values in (list(range(len(rows))), list(range(1, len(rows) + 1)))
 
 
+def _is_data(cells: list[str], width: int, spaced: bool) -> bool:
+    """When in doubt it is: a mistyped first row must be refused, not taken for a title."""
+    numeric = sum(number(cell) is not None for cell in cells)
+    digits = sum(bool(re.match(r"[(+.-]*\d", tidy(cell))) for cell in cells)
+    if 2 * numeric > len(cells) or 2 * digits >= len(cells) > 1:
+        return True
+    if len(cells) == 1 and re.search(r"\d[\s,;]+[+-]?\d.*\d", cells[0]):
+        return bool(digits)  # a row with another delimiter
+    return bool(digits) and len(cells) == width and not spaced
+
+
 def _without_titles(table: Table, schema: Schema) -> list[Row]:
     rows = [_trimmed(row, None) for row in table.rows if not row.commented]
-    rows = [row for row in rows if row.cells]
+    rows, spaced = [row for row in rows if row.cells], table.delimiter == " "
     for position, row in enumerate(rows):
-        filled, width = _filled(row), len(_filled(rows[-1]))
-        digits = sum(bool(re.match(r"[(+.-]*\d", tidy(cell))) for cell in filled)
-        if 2 * _count_numbers(row) > len(filled) or (
-            digits and len(filled) == width and table.delimiter != " "
-        ):
+        cells, width = _filled(row), len(_filled(rows[-1]))
+        if table.place == "row" and row.line or _is_data(cells, width, spaced):
             return rows[position:]
-        if 2 * digits >= len(filled) > 1 or (
-            digits and len(filled) == 1 and re.search(r"\d[\s,;]+[+-]?\d.*\d", filled[0])
-        ):
-            return rows[position:]
-        names = [_heading(cell)[0] for cell in filled]
+        names = [_heading(cell)[0] for cell in cells]
         known = sum(name in schema.aliases for name in names)
-        if not all(_UNNAMED.fullmatch(name) for name in names) and len(filled) > 1:
-            if 2 * known >= len(names) or (len(filled) >= width and table.delimiter != " "):
-                layouts = " or ".join(",".join(layout) for layout in schema.layouts)
-                raise table.refuse(
-                    row, f"these columns do not describe {schema.what}: use {layouts}"
-                )
+        heads = 2 * known >= len(names) or (len(cells) >= max(width, 2) and not spaced)
+        if heads and not all(_UNNAMED.fullmatch(name) for name in names):
+            layouts = " or ".join(",".join(layout) for layout in schema.layouts)
+            raise table.refuse(row, f"these columns do not describe {schema.what}: use {layouts}")
     raise ValueError(f"found no {schema.what} in it")
 
 
@@ -275,7 +262,7 @@ def _without_header(table: Table, rows: list[Row], schema: Schema) -> Iterator[R
     if odd := next((row for row in rows if len(row.cells) != width), None):
         raise _wrong_width(table, odd, width)
     used = [k for k in range(width) if any(tidy(row.cells[k]) for row in rows)]
-    columns = {}
+    columns: dict[str, int] = {}
     for k in (used[0], used[-1]):
         if not columns and len(used) > 2 and all(number(row.cells[k]) is None for row in rows):
             columns["name"] = k
@@ -288,7 +275,7 @@ def _without_header(table: Table, rows: list[Row], schema: Schema) -> Iterator[R
             plausible = (
                 bool(imaginary & as_complex)
                 if imaginary
-                else not as_complex or len(used) == len(as_complex)
+                else not as_complex or len(used) == len(as_complex) == 2
             )
             if len(order) == len(chosen) and plausible:
                 found = True

@@ -86,9 +86,9 @@ def write_mat(result: Any, summary: Summary, file: BinaryIO) -> None:
     if hasattr(result, "strip"):
         variables |= {"slits": result.strip.slits, "walls": result.strip.walls}
     if (history := variables.pop("history", None)) is not None:
-        variables |= {"history": {name: history[name] for name in history.dtype.names}} | _boundary(
-            result
-        )
+        variables |= {
+            "history": {name: history[name] for name in ("miss", "gmres_steps")}
+        } | _boundary(result)
     if "names" in variables:
         variables["names"] = np.array(variables["names"], object)
     for name, value in variables.items():

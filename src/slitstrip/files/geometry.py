@@ -10,6 +10,7 @@ from .._base.checks import Array
 from .._base.frozen import frozen
 from ..geometry.strip import STANDARD_WALLS, Strip
 from .columns import Reading, Schema
+from .numbers import number
 from .source import Path, read_file
 
 
@@ -92,7 +93,7 @@ class LabelledStrip(Strip):
 
 def plain(text: str) -> str:
     """Without control characters, which could rewrite a terminal."""
-    return "".join(c if c.isprintable() else " " for c in text).strip()
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).strip()
 
 
 def _slits(reading: Reading) -> Array:
@@ -128,6 +129,8 @@ def read(
         table, rows = reading.table, reading.rows
         levels, names, own = (table.beside.get(key) for key in ("levels", "names", "walls"))
         levels, own = (np.squeeze(v) if isinstance(v, np.ndarray) else v for v in (levels, own))
+        if isinstance(own, list):
+            own = [number(wall) if isinstance(wall, str) else wall for wall in own]
         slits = _slits(reading)
         if "level" in reading.columns and any(
             row.cells[reading.columns["level"]].strip() for row in rows
@@ -135,6 +138,8 @@ def read(
             levels = _finite(reading, reading.numbers("level"), "level")
         if "name" in reading.columns:
             names = [row.cells[reading.columns["name"]] for row in rows]
+            if names and names[-1].strip().lower() in ("total", "sum"):
+                raise table.refuse(rows[-1], "this looks like a row of totals: remove or rename it")
         chosen = walls if walls is not None else STANDARD_WALLS if own is None else own
         return LabelledStrip(
             slits, chosen, levels, names, lambda k: f"{table.place} {rows[k].line}"

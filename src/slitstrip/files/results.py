@@ -26,7 +26,7 @@ def write(result: Any, path: Path, summary: Summary | None) -> None:
 
 
 def save(result: Any, path: Path) -> None:
-    """Write a result, atomically. An .npz keeps it whole for `load`; .json, .csv and .mat export it."""
+    """Write a result atomically: whole, for `load`, as .npz; exported as .json, .csv or .mat."""
     write(result, path, None)
 
 

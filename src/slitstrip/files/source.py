@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 from .._base import limits
@@ -32,7 +33,7 @@ def _contents(path: Path) -> bytes:
 
 
 def _alternatives(data: bytes, schema: Schema, encoding: str | None) -> Iterator[Iterable[Table]]:
-    """For each sheet of the file, the ways to split it, best first. The contents decide the format."""
+    """For each sheet of the file, the ways to split it, best first."""
     if data.startswith(b"\x93NUMPY"):
         yield [structured.from_npy(data)]
     elif data.startswith(b"PK\x03\x04"):
@@ -53,7 +54,7 @@ def _alternatives(data: bytes, schema: Schema, encoding: str | None) -> Iterator
                 if re.match(r"[\s\[]*\{", content):
                     raise ValueError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
         tables = text.tables(content, min(2, *map(len, schema.unnamed)))
-        yield (Table(t.rows, t.place, t.delimiter, {"guessed": guessed}) for t in tables)
+        yield (replace(table, guessed=guessed) for table in tables)
 
 
 def _only_meaning(
@@ -99,12 +100,11 @@ def _meaning(
     value, reading = found[0]
     if reading.unused:
         warnings.warn(f"columns not used: {', '.join(reading.unused)}", stacklevel=4)
-    if reading.table.beside.get("guessed") and "name" in reading.columns:
-        if not all(row.cells[reading.columns["name"]].isascii() for row in reading.rows):
-            warnings.warn(
-                "names were read as Windows-1252; if they look wrong, give the encoding",
-                stacklevel=4,
-            )
+    if reading.table.guessed and "name" in reading.columns:
+        names = "".join(row.cells[reading.columns["name"]] for row in reading.rows)
+        if not names.isascii():
+            advice = "if they look wrong, give the encoding"
+            warnings.warn(f"names were read as Windows-1252; {advice}", stacklevel=4)
     return value
 
 

@@ -15,6 +15,7 @@ class Table:
     rows: list[Row]
     place: str = "row"  # what to call a row's number
     delimiter: str = ""  # in a text file
+    guessed: bool = False  # whether its code page was
     beside: dict[str, Any] = field(default_factory=dict)  # walls, levels and names, if kept apart
 
     def refuse(self, row: Row, cause: str) -> ValueError:

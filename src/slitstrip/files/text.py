@@ -27,7 +27,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its code page had to be guessed."""
     if encoding is None:
         encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 5:
         encoding = "utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a"), False
@@ -49,7 +49,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return _words(line)
     line = line.rstrip(" ")
-    line = line if delimiter == ";" else line.removesuffix(";")
+    line = line if delimiter == ";" else re.sub(r"(?<=[\d.ij) ]);$", "", line)
     if '"' not in line:
         return line.split(delimiter)
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -95,14 +95,14 @@ def _logical_lines(text: str) -> Iterator[Row]:
             if len(content) > _LONGEST_LINE or (following := next(lines, None)) is None:
                 raise ValueError(f"line {line}: a quotation mark is not closed")
             content += " " + following[1]
-        if tidy(content):
+        if tidy(content) and not content.startswith("```"):
             yield Row(line, [content[mark.end() :] if mark else content], bool(mark))
 
 
 def tables(text: str, fewest: int) -> Iterator[Table]:
     """The likely ways to split the text, best first; a row of data has `fewest` numbers or more."""
     if "\0" in text:
-        raise ValueError("this is neither text nor a known binary format")
+        raise ValueError("it has NUL bytes, so it is neither text nor a known binary format")
     if re.search(r"^# type: complex matrix", text, re.MULTILINE):  # Octave's (re,im)
         text = re.sub(r"\(([^(),]+),([^(),]+)\)", r"\1+\2i", text)
     lines = list(_logical_lines(text))
@@ -110,6 +110,8 @@ def tables(text: str, fewest: int) -> Iterator[Table]:
     if content and _LITERAL.match(content[0].cells[0][:200]):
         yield _literal(lines)
         return
+    if content and content[0].cells[0].lstrip().startswith("{"):
+        raise ValueError(f"line {content[0].line}: JSON cannot have comments or text before it")
     for row in content:
         if len(row.cells[0]) > _LONGEST_LINE:
             raise ValueError(

@@ -34,7 +34,7 @@ def end_distance(first: Array, second: Array) -> Array:
 
 def log_radius(z: Array, start: Array | float, stop: Array | float) -> Array:
     """log|v| for the Joukowski coordinate v of z: series on the segment converge at this rate."""
-    return np.arccosh(np.maximum((abs(z - start) + abs(z - stop)) / abs(stop - start), 1.0))
+    return np.arccosh(np.maximum((abs(z - start) + abs(z - stop)) / np.abs(stop - start), 1.0))
 
 
 def mirrored(z: Array, wall: float) -> Array:

@@ -78,7 +78,7 @@ def _meeting(first: Array, second: Array, rounding: float) -> str:
 def check_slits(slits: Array, walls: tuple[float, float], label: Label) -> None:
     """Raise a GeometryError unless the slits are proper, disjoint and between the walls."""
 
-    def require(good: Array, cause: str, advice: str = "") -> None:
+    def require(good: Any, cause: str, advice: str = "") -> None:
         if not good.all():
             bad = np.flatnonzero(~good)
             raise _refuse([f"{label(k)} {cause}" for k in bad[: _SHOWN + 1]], bad, advice)

@@ -76,7 +76,7 @@ class Iteration:
         return max(1.0, *self._gains)
 
     def distance(self, miss: float, rounding: float) -> float:
-        """The parameters' error for this miss, of which `rounding` is noise that is not amplified."""
+        """The parameters' error for this miss, whose `rounding` noise is not amplified."""
         return (
             2 * self.gain * max(miss - 2 * rounding, 0.0) + min(miss, 2 * rounding) + 2 * rounding
         )
@@ -91,7 +91,10 @@ class Iteration:
         holes are made smaller, and grow again as their centres come right.
         """
         clear = np.minimum(self.room.clear, 1)
-        if abs(x - self._surveyed).sum(axis=1).max() < 0.005 * (clear**2 * self.family.length).min():
+        if (
+            abs(x - self._surveyed).sum(axis=1).max()
+            < 0.005 * (clear**2 * self.family.length).min()
+        ):
             self.x = x
             return True
         needed = np.maximum(clear / 3, np.minimum(0.95 * clear, self._cushion))
@@ -107,7 +110,9 @@ class Iteration:
             x[lost, :2] = (x[lost, :2] + self.x[lost, :2]) / 2
             x[bad, 2] = (x[bad, 2] + size) / 2
             if attempt > 1:
-                x[:, 2] = self.family.smaller(x[:, 2], np.where(bad, 1 - min(0.5, 0.004 * 2.0**attempt), 1))
+                x[:, 2] = self.family.smaller(
+                    x[:, 2], np.where(bad, 1 - min(0.5, 0.004 * 2.0**attempt), 1)
+                )
         raise Stuck("the holes run into each other or a wall")
 
     def run(

@@ -137,8 +137,9 @@ def find(strip: Strip, ratio: float, near: Neighbours, tol: float, nodes: int | 
     left, right = float(slits.real.min()), float(slits.real.max())
     if right - left > 2 * _HALF_LENGTH:
         raise AccuracyError(
-            f"the slits span {(right - left) / np.pi:.3g} strip heights, too long for the unit disk "
-            f"of method='neumann' (at most {2 * _HALF_LENGTH / np.pi:.2g}): {_USE_DEFAULT}"
+            f"the slits span {(right - left) / np.pi:.3g} strip heights, too long for the "
+            f"unit disk of method='neumann' (at most {2 * _HALF_LENGTH / np.pi:.2g}): "
+            + _USE_DEFAULT
         )
     fixed, middle = complex(strip._frame.zero, HALF_HEIGHT), (left + right) / 2
     iteration = Iteration(EllipseFamily(slits, ratio, 1 - ratio / 2), near, fixed, depth=0)

@@ -44,7 +44,7 @@ class _Map(Frozen):
 
     def _forward(self, points: Points, slack: Array) -> Array:
         # The holes are only as well placed as the map is accurate.
-        return self._core.value(points, slack + 4 * self.error)
+        return self._core.value(points, slack + 16 * self.error)
 
     def _moved(
         self, shift: Callable[[Points, Array], Array], points: Points, slack: Array
@@ -86,7 +86,9 @@ class _Map(Frozen):
 
         def slope(w: Array, points: Points, slack: Array) -> Array:
             own = (
-                1 + self._core.slope(points, slack + 4 * self.error) if len(self.strip.slits) else 1
+                1 + self._core.slope(points, slack + 16 * self.error)
+                if len(self.strip.slits)
+                else 1
             )
             return own * (2 * self.strip._frame.unit) / ((1 - w) * (1 + w))
 
@@ -127,7 +129,7 @@ class _Map(Frozen):
         return xi
 
     def inverse(self, z: ArrayLike, side: int = 1) -> Any:
-        """w = phi⁻¹(z); `side` as for `to_ellipses`. Warns where the disk cannot hold the digits."""
+        """w = phi⁻¹(z), with `side` as in `to_ellipses`. Warns if the disk loses digits."""
         z = checks.points(z)
         w = self._to_disk(np.asarray(self.to_ellipses(z, side)), "to_ellipses keeps them all")
         if (ends := np.isinf(z.real)).any():

@@ -21,9 +21,10 @@ def draw_map(phi: Preimage | CircularPreimage, axes: Any) -> None:
     (left, right), (bottom, top), count = window(strip), strip.walls, len(strip.slits)
     unit, middle = strip._frame.unit, 1j * strip._frame.origin.imag
     in_disk = abs(strip.slits.real).max(initial=0) < _VISIBLE * unit
-    colors = colormaps["tab10"](np.arange(count) % 10)
+    index = np.arange(count)
+    colors = colormaps["tab10"](index) if count <= 10 else colormaps["turbo"](index * 0.618034 % 1)
 
-    step = max((top - bottom) / _ROWS, (right - left) / 150)
+    step = max((top - bottom) / _ROWS, (right - left) / 50)
     first, last = (min(left, -7 * unit), max(right, 7 * unit)) if in_disk else (left, right)
     columns = step * np.arange(np.floor(first / step) - 3, last / step + 4)
     rows = np.linspace(bottom, top, _ROWS + 1)[1:-1]

@@ -20,7 +20,7 @@ class Anderson:
         self._past.append((x.ravel(), step.ravel()))
         if len(self._past) == 1:
             return x + step
-        past = np.array(self._past)
+        past: Array = np.array(self._past)
         moves, changes = (past[1:] - past[:-1]).transpose(1, 0, 2)
         size = np.sqrt(np.einsum("ij,ij->i", changes, changes))[:, None] + 1e-300
         moves, changes = moves / size, changes / size

@@ -11,7 +11,7 @@ _BLOCK = 800
 
 
 class Factors:
-    """Overwrites the matrix. Pivots stay within a block, which suits one that is nearly definite."""
+    """Overwrites the matrix. Pivots stay within a block, which suits a nearly definite one."""
 
     def __init__(self, matrix: Array) -> None:
         size = len(matrix)
@@ -35,7 +35,9 @@ class Factors:
             return self._within(0, right)
         matrix, x = self._matrix, np.array(right, float)
         for index, block in enumerate(self._blocks):
-            x[block] = self._within(index, x[block] - matrix[block, : block.start] @ x[: block.start])
+            x[block] = self._within(
+                index, x[block] - matrix[block, : block.start] @ x[: block.start]
+            )
         for block in reversed(self._blocks):
             x[block] -= matrix[block, block.stop :] @ x[block.stop :]
         return x

@@ -1,5 +1,7 @@
 """The sum over close sources, pair by pair."""
 
+from typing import Any
+
 import numpy as np
 
 from .._base.checks import Array
@@ -88,7 +90,8 @@ def finish(
 
     Sources much finer than the leaf stay in their own frame, and the targets go there instead.
     """
-    most, widest, zero = 0, 0, np.int64(0)
+    most, widest = 0, 0
+    zero: Any = np.int64(0)  # a literal would compile the helpers twice
     for index in range(start, stop):
         leaf, count = leaves[index], 0
         for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):

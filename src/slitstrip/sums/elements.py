@@ -40,7 +40,9 @@ def _powers(w: complex, factor: complex, slope: bool, count: int, out: Array) ->
 
 
 @helper
-def _legendre(x: complex, first: complex, product: complex, slope: bool, count: int, out: Array) -> None:
+def _legendre(
+    x: complex, first: complex, product: complex, slope: bool, count: int, out: Array
+) -> None:
     """Q_k(x), or for k > 0 its integral ∫ log(x - t) P_k(t) dt / 2, from Q_0 and x² - 1.
 
     Upward recurrence is unstable, but grows more slowly than a resolved density's modes decay.
@@ -91,9 +93,9 @@ def modes(
     across = a.imag if norm(a) < norm(b) else b.imag
     if kind != OVAL or shape == 0.0:
         if kind != PANEL and norm(a) <= slack * slack:
-            place = AT_START
+            place, a, b, across = AT_START, 0j, -2 + 0j, 0.0
         elif kind == OVAL and norm(b) <= slack * slack:
-            place = AT_STOP
+            place, a, b, across = AT_STOP, 2 + 0j, 0j, 0.0
         on_line = (kind == PANEL or a.real >= 0.0) and (kind != OVAL or b.real <= 0.0)
         if across == 0.0 or (abs(across) <= slack and on_line):
             across = _NUDGE * (-side if shape < 0 else side)
@@ -126,7 +128,11 @@ def modes(
         elif what == POTENTIAL and kind == PANEL:  # written so that nothing cancels at a joint
             out[0] = 0.5 * (a * log_a - b * log_b) - 1.0 + log(half)
         elif what == POTENTIAL:
-            out[0] = 2 * (x * _log(x + 1.0) - 1.0) - product * reciprocal(x + 1.0) * _log(product) + log(2 * half)
+            out[0] = (
+                2 * (x * _log(x + 1.0) - 1.0)
+                - product * reciprocal(x + 1.0) * _log(product)
+                + log(2 * half)
+            )
     if what == VALUE and (kind != OVAL or shape == 0.0):
         out[count] = _log(a) - _log(b)
     return place

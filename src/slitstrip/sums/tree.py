@@ -119,8 +119,9 @@ def build(points: Points, leaf: int, planar: bool, guards: Array | None = None) 
     # Room for the worst case; the pages that a real tree leaves untouched cost nothing.
     links, center = np.empty((2 * size, 5), np.int64), np.empty(2 * size, complex)
     extent, levels, leaves = np.empty(2 * size), np.empty(500, np.int64), np.empty(size, np.int64)
+    guards = np.empty(0) if guards is None else guards
     count, depth, found = _split(
-        z.real.copy(), z.imag.copy(), order, starts, leaf, np.empty(0) if guards is None else guards,
+        z.real.copy(), z.imag.copy(), order, starts, leaf, guards,
         links, center, extent, levels, leaves,
     )  # fmt: skip
     links, center, extent = links[:count].copy(), center[:count].copy(), extent[:count].copy()

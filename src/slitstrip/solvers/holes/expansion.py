@@ -82,7 +82,8 @@ def inverse(
     """
     ends, place = ends_of(trace, layout.first_mode), layout.by_hole(np.arange(len(slits)))
     span = (slits[:, 1] - slits[:, 0]).astype(complex)
-    counts, found = quick_size(layout.counts), {}
+    counts = quick_size(layout.counts)
+    found: dict[int, Array] = {}
     tail, pending = np.full(len(slits), np.inf), np.arange(len(slits))
     while len(pending):
         n = int(counts[pending].min())

@@ -45,7 +45,9 @@ class Density(Frozen):
 
     @cached_property
     def _potential(self) -> Series:
-        return self._series(POTENTIAL, GREEN * (self.charges if self.split is None else self.split[1]))
+        return self._series(
+            POTENTIAL, GREEN * (self.charges if self.split is None else self.split[1])
+        )
 
     @cached_property
     def _slope(self) -> Series:

@@ -50,7 +50,12 @@ class Equations:
     """A σ - constants = data, with B σ = charges for floating bodies."""
 
     def __init__(
-        self, mesh: Mesh, near: Neighbours, floating: Floating | None, tol: float, many: bool = False
+        self,
+        mesh: Mesh,
+        near: Neighbours,
+        floating: Floating | None,
+        tol: float,
+        many: bool = False,
     ) -> None:
         """`many` says that there will be a right-hand side for each body."""
         self._system, self._mesh, self._tol = System(mesh, tol), mesh, tol
@@ -87,7 +92,11 @@ class Equations:
         # A Schur complement: LU of the bordered matrix loses digits to pivot growth.
         schur = np.add.reduceat(self._unit * self._constraint[:, None], self._first)
         constants = np.linalg.solve(schur, conditions - self._conditions(charges))
-        return charges + self._unit @ constants, constants, _rounding(abs(self._unit) @ abs(constants))
+        return (
+            charges + self._unit @ constants,
+            constants,
+            _rounding(abs(self._unit) @ abs(constants)),
+        )
 
     def _conditions(self, charges: Array) -> Array:
         if self._constraint is None:
@@ -124,10 +133,10 @@ class Equations:
         return charges, constants, 0.0
 
     def solve(self, data: Array, scale: float, share: float = 1.0) -> Solved:
-        """For data of size `scale` at the nodes. `share` is this solve's part of the time allowed."""
+        """For data of size `scale` at the nodes, in this `share` of the time allowed."""
         mesh, allowed = self._mesh, self._tol * scale
         charges, constants, left = self._solved(data, self._charges, allowed / 50)
-        if bulk.GAIN > 1 and _rounding(charges) > max(allowed / 4, 200 * EPS * scale):
+        if bulk.GAIN > 1 and _rounding(charges) > max(allowed / 40, 200 * EPS * scale):
             heavy = bulk.heavy(mesh, charges, max(allowed / (100 * EPS), 100 * scale))
             if 0 < np.count_nonzero(heavy) * len(data) < share * _BULK_PAIRS:
                 # The heavy panels stay as they are, and the rest is solved for again around them.

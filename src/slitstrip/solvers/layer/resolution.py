@@ -100,8 +100,9 @@ def _panels(body: Array, slit: Array, points: Array, bodies: Array) -> tuple[Arr
     """Split the slits `body` until their `points` are far. Returns bodies, cuts and rates."""
     lengths = abs(bodies[:, 1] - bodies[:, 0])
     _check_size(8 * lengths[body].sum() / _LONGEST)
-    start, stop = np.zeros(len(body)), np.ones(len(body))
-    panel = np.searchsorted(body, slit)
+    start: Array = np.zeros(len(body))
+    stop: Array = np.ones(len(body))
+    panel: Array = np.searchsorted(body, slit)
     done: list[tuple[Array, Array, Array]] = []
     while len(body):
         cut = _cut(start, stop, bodies[body])

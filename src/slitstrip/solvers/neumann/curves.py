@@ -67,9 +67,10 @@ def _check_apart(holes: Array) -> None:
 
 def checked_domain(curves: Any, tol: float) -> Domain:
     """The domain outside the curves, whose samples must fix them to within `tol`."""
-    if not np.iterable(curves) or not len(curves := list(curves)):
+    rows = list(curves) if np.iterable(curves) else []
+    if not rows:
         raise GeometryError("curves must be a list of one or more closed curves")
-    rows = [curves] if np.ndim(curves[0]) == 0 else curves
+    rows = [rows] if np.ndim(rows[0]) == 0 else rows
     samples = [_samples(curve, index, tol) for index, curve in enumerate(rows)]
     n = max(map(len, samples))
     checks.node_count(n + n % 2, len(samples) + 1)

@@ -137,6 +137,7 @@ def _check_gaps(domain: Domain) -> None:
             other = others[node[coarse.argmax()] // domain.n]
             name = f"curve {other - 1}" if other else "the unit circle"
             raise GeometryError(
-                f"curve {index - 1} is too coarsely sampled for its gap to {name}: give more points",
+                f"curve {index - 1} is too coarsely sampled for its gap to {name}: "
+                "give more points",
                 [index - 1],
             )
