@@ -62,8 +62,8 @@ class Flow(Frozen):
         return lambda *at: potential(*at) - constant
 
     def potential(self, z: ArrayLike, side: int = 1) -> Any:
-        """W. Its real part jumps by a slit's circulation across the line from that slit's lower
-        end (its right end, if it is level) straight down to the bottom wall."""
+        """W. From left to right, its real part drops by a slit's circulation across the line from
+        that slit's lower end (its right end, if it is level) straight down to the bottom wall."""
         bank, frame = checks.bank(side), self.strip._frame
 
         def potential(points: Points, slack: Array) -> Array:

@@ -1,6 +1,7 @@
 """Which rows of a table are data, and which column is which."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -234,7 +235,8 @@ def _is_data(cells: list[str], width: int, spaced: bool) -> bool:
     """When in doubt it is: a mistyped first row must be refused, not taken for a title."""
     numeric = sum(number(cell) is not None for cell in cells)
     digits = sum(bool(re.match(r"[(+.-]*\d", tidy(cell))) for cell in cells)
-    if 2 * numeric > len(cells) or 2 * digits >= len(cells) > 1:
+    words = sum(cell.isalpha() and number(cell) is None for cell in cells) if spaced else 0
+    if 2 * numeric > len(cells) or (2 * digits >= len(cells) > 1 and words < 2):
         return True
     if len(cells) == 1 and re.search(r"\d[\s,;]+[+-]?\d.*\d", cells[0]):
         return bool(digits)  # a row with another delimiter
@@ -258,7 +260,7 @@ def _without_titles(table: Table, schema: Schema) -> list[Row]:
 
 
 def _without_header(table: Table, rows: list[Row], schema: Schema) -> Iterator[Reading]:
-    width = len(rows[0].cells)
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     if odd := next((row for row in rows if len(row.cells) != width), None):
         raise _wrong_width(table, odd, width)
     used = [k for k in range(width) if any(tidy(row.cells[k]) for row in rows)]
