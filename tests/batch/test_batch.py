@@ -1,0 +1,136 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from cases import ROOT, command, level_capacity
+
+import slitstrip as ss
+
+
+def write_jobs(path, count):
+    jobs = (
+        {"id": k, "task": "capacity", "slits": [[-0.5 - k / count, 0, 0.5 + k / count, 0]]}
+        for k in range(count)
+    )
+    path.write_text("".join(json.dumps(job) + "\n" for job in jobs))
+    return path
+
+
+def assert_each_once(out, count):
+    results = sorted(map(json.loads, out.read_text().splitlines()), key=lambda result: result["id"])
+    assert [result["id"] for result in results] == list(range(count))
+    expected = [level_capacity(0.5 + k / count) for k in range(count)]
+    assert [result["capacity"] for result in results] == pytest.approx(expected, rel=1e-12)
+
+
+def run(jobs, out):
+    with ThreadPoolExecutor(2) as pool:
+        return ss.run_batch(jobs, out, executor=pool)
+
+
+def wait_for_output(out):
+    deadline = time.monotonic() + 120
+    while not (out.exists() and out.stat().st_size):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_every_task_and_every_kind_of_failure(tmp_path):
+    slit = {"slits": [[-1, 0, 1, 0]]}
+    extra = [
+        {"id": "stir", "task": "flow", "velocities": [[0, 1]], "at": [[0, 1]], **slit},
+        {"id": "nested", "task": "conduction", "voids": [[[0, 1], 0.2]], **slit},
+        {"id": "cross", "task": "map", "slits": [[-1, 0, 1, 0], [0, -1, 0, 1]]},
+        {"id": "no option", "task": "capacity", "level": 2, **slit},
+        {"id": "task must be", "task": "plot", **slit},
+        {"id": "tol", "task": "capacity", "tol": 1e-18, **slit},
+        {"id": "slits", "task": "capacity"},
+    ]
+    jobs, out = tmp_path / "jobs.jsonl", tmp_path / "out.jsonl"
+    jobs.write_text((ROOT / "examples/jobs.jsonl").read_text() + "\n".join(map(json.dumps, extra)))
+    assert ss.run_batch(jobs, out) == (12, 0, 5)
+    results = {r["id"]: r for r in map(json.loads, out.read_text().splitlines())}
+    assert all(name in result["failure"] for name, result in results.items() if "failure" in result)
+    assert results["wing"]["circulations"] == pytest.approx([-2.1811978644776833])
+    assert results["stir"]["velocity"][0][1] > 0 > results["nested"]["extra_conductance"]
+    assert run(jobs, out) == (12, 12, 5)
+
+
+def test_a_cut_at_any_byte_is_mended(tmp_path):
+    jobs, out = write_jobs(tmp_path / "jobs.jsonl", 3), tmp_path / "out.jsonl"
+    run(jobs, out)
+    whole = out.read_bytes()
+    first = whole.index(b"\n")
+    for cut in (0, 1, 5, 30, first - 1, first, first + 1, first + 9, len(whole) - 1):
+        out.write_bytes(whole[:cut])
+        run(jobs, out)
+        assert_each_once(out, 3)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('{"id": 1, "task": "map"}', "line 4: the id 1 repeats line 2"),
+        ("{", "line 4: not valid JSON"),
+        ("{}", "line 4.*id"),
+    ],
+)
+def test_bad_job_files_are_refused_before_any_work(tmp_path, line, words):
+    jobs = write_jobs(tmp_path / "jobs.jsonl", 3)
+    jobs.write_text(jobs.read_text() + line)
+    with pytest.raises(ValueError, match=words):
+        run(jobs, tmp_path / "out.jsonl")
+    assert not (tmp_path / "out.jsonl").exists()
+
+
+def test_another_s_output_is_refused_and_untouched(tmp_path):
+    jobs, out = write_jobs(tmp_path / "jobs.jsonl", 4), tmp_path / "out.jsonl"
+    run(write_jobs(tmp_path / "others.jsonl", 3), out)
+    for content in (out.read_bytes(), b"my notes", b'{"id": "theirs"}', jobs.read_bytes()):
+        out.write_bytes(content)
+        with pytest.raises(ValueError, match="belongs to other jobs"):
+            run(jobs, out)
+        assert out.read_bytes() == content
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals and locks")
+def test_a_killed_run_is_finished_by_the_next(tmp_path):
+    jobs, out = write_jobs(tmp_path / "jobs.jsonl", 3000), tmp_path / "out.jsonl"
+    line = [sys.executable, "-m", "slitstrip", "batch", jobs, "--out", out]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
+        wait_for_output(out)
+        process.send_signal(signal.SIGSTOP)
+        with pytest.raises(ValueError, match="another run"):
+            run(jobs, out)
+        process.kill()
+        process.communicate(timeout=60)  # the pipe closes only when the workers are gone too
+    assert len(out.read_text().splitlines()) < 3000
+    assert command("batch", jobs, "--out", out).returncode == 0
+    assert_each_once(out, 3000)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_a_dask_cluster_that_loses_a_worker(tmp_path):
+    from distributed import Client, LocalCluster
+
+    jobs, out = write_jobs(tmp_path / "jobs.jsonl", 3000), tmp_path / "out.jsonl"
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+        victim = next(iter(client.run(os.getpid).values()))
+        line = [sys.executable, "-m", "slitstrip", "batch", jobs, "--out", out]
+        with subprocess.Popen([*line, "--scheduler", cluster.scheduler_address]) as process:
+            wait_for_output(out)
+            os.kill(victim, signal.SIGKILL)
+            assert len(out.read_text().splitlines()) < 3000
+            assert process.wait(200) == 0
+    assert_each_once(out, 3000)

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from cases import FOUR, TWENTY_ONE
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+import slitstrip as ss
+from slitstrip.files.geometry import LabelledStrip
+from slitstrip.geometry.segments import crossing
+
+
+@pytest.mark.parametrize("slits", [FOUR, TWENTY_ONE, FOUR + 1e5])
+def test_each_slit_has_its_hole_s_colour(slits):
+    left, right = axes = Figure().subplots(1, 2)
+    assert ss.draw(ss.preimage(slits), axes) is axes
+    drawn = next(
+        c for c in left.collections if np.array_equal(c.get_segments()[0] @ [1, 1j], slits[0])
+    )
+    (holes,) = (c for c in right.collections if isinstance(c, PolyCollection))
+    assert np.array_equal(drawn.get_colors(), holes.get_facecolors())
+    assert len(np.unique(drawn.get_colors(), axis=0)) == len(slits)
+
+
+def test_no_streamline_leaks_through_a_slit():
+    axes = ss.draw(ss.flow(TWENTY_ONE), Figure().subplots())
+    (lines,) = (
+        c for c in axes.collections if isinstance(c, LineCollection) and c.get_array() is not None
+    )
+    segments = np.array(lines.get_segments()) @ [1, 1j]
+    segments = segments[segments[:, 0] != segments[:, 1]]
+    assert len(segments) > 5000
+    assert not any(
+        crossing(segments, np.broadcast_to(slit, segments.shape)).any() for slit in TWENTY_ONE
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "title"),
+    [
+        (lambda: ss.condenser(FOUR, [1, -2, 3, 0]), "Equipotentials"),
+        (lambda: ss.condenser([]), "Equipotentials"),
+        (lambda: ss.flow([]), "Streamlines"),
+        (lambda: ss.flow(FOUR, speed=0), "Streamlines"),
+        (lambda: ss.flow(FOUR, speed=0, rotations=1), "Streamlines"),
+        (lambda: ss.conduction(FOUR, voids=[(1, 0.4)], temperatures=(1, 1)), "Isotherms"),
+        (lambda: ss.stripline(FOUR, grounded=[0]), "no thickness or loss"),
+    ],
+)
+def test_every_result_draws(make, title):
+    assert title in ss.draw(make(), Figure().subplots()).get_title()
+
+
+def test_names_are_not_typeset():
+    axes = ss.draw(LabelledStrip([(0, 1)], (-1, 1), None, [r"$\oops{$"]), Figure().subplots())
+    axes.figure.draw_without_rendering()
+    assert axes.texts[0].get_text() == r"$\oops{$"

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from cases import lattice
+
+import slitstrip as ss
+from slitstrip.solvers import dense, krylov
+from slitstrip.solvers.anderson import Anderson
+
+RANDOM = np.random.default_rng(0)
+MATRIX, RIGHT = np.eye(90) + RANDOM.normal(size=(90, 90)) / 25, RANDOM.normal(size=90)
+ANSWER = np.linalg.solve(MATRIX, RIGHT)
+
+
+def test_gmres():
+    cycle = krylov.gmres(MATRIX.dot, RIGHT, 1e-13, 90)
+    assert cycle.residual <= 1e-13
+    assert abs(cycle.solution - ANSWER).max() < 1e-12
+
+
+def test_block_lu(monkeypatch):
+    monkeypatch.setattr(dense, "_WHOLE", 10)
+    monkeypatch.setattr(dense, "_BLOCK", 25)
+    assert abs(dense.Factors(MATRIX.copy()).solve(RIGHT) - ANSWER).max() < 1e-13
+
+
+def test_anderson_beats_the_plain_iteration():
+    errors = []
+    for depth in (0, 8):
+        x, accelerate, rates = np.zeros(30), Anderson(depth), np.linspace(0.1, 1, 30)
+        for _ in range(30):
+            x = accelerate(x, rates * (1 - x))
+        errors.append(abs(x - 1).max())
+    assert errors[1] < 1e-4 * errors[0]
+
+
+@pytest.mark.parametrize("count", [100, 900])
+def test_the_coarse_level_keeps_the_step_count_flat(monkeypatch, count):
+    steps, real = [], krylov.restarted
+    monkeypatch.setattr(krylov, "restarted", lambda *a: steps.append(real(*a)) or steps[-1])
+    ss.capacity(lattice(count))
+    assert 0 < sum(found[2] for found in steps) <= 22
