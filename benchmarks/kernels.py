@@ -1,0 +1,113 @@
+"""The sums alone: against FMMLIB2D, against the direct sum, and against the core's peak rate."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numba
+import numpy as np
+from cases import lattice
+from solvers import speedup
+from yardstick import best, duration, fmmlib, paper_nodes, table
+
+from slitstrip.geometry.frame import Points
+from slitstrip.sums import direct, plan
+from slitstrip.sums.lanes import WIDTH, at, spread, total
+from slitstrip.sums.plan import CAUCHY, LOG, PLANAR, Sum
+
+_FLOPS_A_PAIR = 16  # in direct._cauchy, with its division counted as one and its maximum as none
+
+
+def _summed(mode: int, z: np.ndarray, charges: np.ndarray, tol: float) -> np.ndarray:
+    return Sum(mode, Points.of(z), tol=tol)(charges)
+
+
+def _miss(found: np.ndarray, z: np.ndarray, charges: np.ndarray) -> str:
+    """Against Σ q / (z - ζ) in long doubles at 40 of the points."""
+    sample, precise = np.arange(40) * (len(z) // 40), z.astype(np.clongdouble)
+    exact = [(np.delete(charges, k) / (precise[k] - np.delete(precise, k))).sum() for k in sample]
+    return f"{np.linalg.norm((found[sample] - exact) / np.abs(exact)) / 40**0.5:.0e}"
+
+
+def million() -> None:
+    """The paper's 1,025,024 nodes for 1,000 slits, on one core, planning included."""
+    z = paper_nodes(lattice(1000))
+    charges = np.random.default_rng(0).standard_normal(len(z)) + 0j
+
+    def row(precision: int, tol: float) -> list[str]:
+        found: list[np.ndarray] = []
+        theirs = best(lambda: found.append(fmmlib(z, charges, precision).real @ [1, -1j]), 2)
+        ours = partial(_summed, PLANAR, z, charges, tol)
+        seconds = best(ours)
+        return [
+            f"{precision}", duration(theirs), _miss(found[-1], z, charges),
+            f"{tol:g}", duration(seconds), _miss(ours(), z, charges), f"{theirs / seconds:.1f}",
+        ]  # fmt: skip
+
+    header = "FMMLIB2D's iprec | time | error | our tol | time | error | ratio (target 4)"
+    table(header, (row(4, 1e-15), row(5, 1e-16)))
+    in_strip = 2 * np.arctanh(z[1024:])
+    print("The strip's sum on the holes' nodes, wall images included:", end=" ")
+    print(duration(best(partial(_summed, CAUCHY, in_strip, charges[1024:], 1e-16))), "\n")
+    planned = Sum(CAUCHY, Points.of(in_strip), tol=1e-16)
+    header = "the strip's sum | one core | two cores | ratio (target 1.6)"
+    table(header, [speedup("applied", partial(planned, charges[1024:]))])
+
+
+def break_even() -> None:
+    """Time by multipoles over time directly, to plan once and apply ten times."""
+
+    def ratio(mode: int, z: np.ndarray) -> str:
+        def work(multipole: bool) -> list[np.ndarray]:
+            planned = Sum(mode, Points.of(z), tol=1e-13, multipole=multipole)
+            return [planned(np.ones(len(z))) for _ in range(10)]
+
+        return f"{best(partial(work, True), 3, 0.2) / best(partial(work, False), 3, 0.2):.2f}"
+
+    def rows() -> Iterator[list[object]]:
+        for count in (160, 320, 480, 640, 800, 1280, 2560):
+            slits = lattice(count // 16)
+            z = (slits[:, :1] + (slits[:, 1:] - slits[:, :1]) * np.linspace(0, 1, 16)).ravel()
+            yield [count, *(ratio(mode, z) for mode in (CAUCHY, LOG, PLANAR))]
+
+    table(f"points (switch at {plan.BREAK_EVEN}) | Cauchy | logarithm | planar", rows())
+
+
+@numba.njit(fastmath={"contract"})
+def _multiply_adds(values: np.ndarray, count: int) -> float:
+    """Ten independent chains, enough to fill the pipelines."""
+    a, b, c, d, e = at(values, 0), at(values, 1), at(values, 2), at(values, 3), at(values, 4)
+    f, g, h, i, j = at(values, 5), at(values, 6), at(values, 7), at(values, 8), at(values, 9)
+    x, y = at(values, 10), spread(1.0)
+    for _ in range(count):
+        a, b, c, d, e = a * x + y, b * x + y, c * x + y, d * x + y, e * x + y
+        f, g, h, i, j = f * x + y, g * x + y, h * x + y, i * x + y, j * x + y
+    return total(a + b + c + d + e + f + g + h + i + j)
+
+
+@numba.njit(fastmath={"contract"}, error_model="numpy")
+def _pairs(frame: np.ndarray, sources: np.ndarray) -> float:
+    result = spread(0.0)
+    for k in range(0, frame.shape[1], WIDTH):
+        re, im = direct._cauchy(frame, k, sources, sources.shape[1])
+        result = result + re + im
+    return total(result)
+
+
+def peak() -> None:
+    """The pair kernel against a loop of nothing but fused multiply-adds."""
+    random, steps = np.random.default_rng(0), 10**7
+    top = (
+        2 * 10 * WIDTH * steps / best(partial(_multiply_adds, random.uniform(0.1, 0.9, 11), steps))
+    )
+    alone = 4096 * 512 / best(partial(_pairs, random.random((2, 4096)), random.random((5, 512))))
+    z = random.uniform(0, 3, 2048) + 1j * random.uniform(-1.5, 1.5, 2048)
+    planned = Sum(CAUCHY, Points.of(z), tol=1e-13, multipole=False)
+    whole = 2 * len(z) ** 2 / best(partial(planned, z))
+    rates = {"the inner loop": alone, "a direct sum of 2,048 points and their images": whole}
+    table(
+        f"Cauchy kernel | pairs a second | share of the peak, {top / 1e9:.0f} Gflop/s",
+        (
+            [name, f"{rate:.2e}", f"{_FLOPS_A_PAIR * rate / top:.0%}"]
+            for name, rate in rates.items()
+        ),
+    )

@@ -1,0 +1,72 @@
+"""Whole processes, as a user starts them: the command and a batch."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from cases import FOUR, ROOT, lattice
+from yardstick import best, duration, once, table
+
+import slitstrip as ss
+
+_COMMAND = sys.executable, "-m", "slitstrip"
+
+
+def _run(*arguments: object, **environment: str) -> None:
+    line = [*_COMMAND, *map(str, arguments)]
+    subprocess.run(line, check=True, capture_output=True, env=os.environ | environment)
+
+
+def _interrupt(task: str, file: Path, after: float) -> float:
+    """The time from Ctrl-C to the end of the process."""
+    with subprocess.Popen(
+        [*_COMMAND, task, file],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        time.sleep(after)
+        process.send_signal(signal.SIGINT)
+        seconds = once(process.wait)
+        assert process.returncode == 130, "it had finished already"
+    return seconds
+
+
+def command() -> None:
+    """`slitstrip map examples/four.csv --json`, and Ctrl-C on 40,000 slits."""
+    four = partial(_run, "map", ROOT / "examples/four.csv", "--json")
+    with TemporaryDirectory() as folder:
+        first = once(partial(four, NUMBA_CACHE_DIR=folder))
+        later = best(partial(four, NUMBA_CACHE_DIR=folder), 5)
+        np.save(file := Path(folder, "many.npy"), lattice(40_000))
+        stop = max(_interrupt(task, file, t) for task in ("map", "capacity") for t in (2, 3, 4, 6))
+    rows = (
+        ["the first run, which compiles", duration(first), "20 s"],
+        ["a later run", duration(later), "1.5 s"],
+        ["from Ctrl-C to exit, the longest of eight", duration(stop), "2 s"],
+    )
+    table("process | time | target", rows)
+
+
+def batch() -> None:
+    """10,000 four-slit capacities: the whole command on all cores, against a loop on one."""
+    jobs = [FOUR * (0.9 + 0.1 * k / 10_000) for k in range(10_000)]
+    loop = pool = np.inf
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "jobs.jsonl")
+        with file.open("w") as lines:
+            for k, slits in enumerate(jobs):
+                job = {"id": k, "task": "capacity", "slits": slits.view(float).tolist()}
+                print(json.dumps(job), file=lines)
+        for turn in range(2):
+            loop = min(loop, once(lambda: [ss.capacity(slits) for slits in jobs]))
+            pool = min(pool, once(partial(_run, "batch", file, "--out", Path(folder, f"{turn}"))))
+    row = duration(loop), duration(pool), f"{pool / loop:.2f}"
+    table("plain loop | slitstrip batch | ratio (target 0.7)", [row])

@@ -1,0 +1,53 @@
+"""Measure slitstrip beside its peers, and draw the figures of docs/performance.md.
+
+    pip install ".[benchmarks]" && python benchmarks/run.py
+
+Run it on a machine that is otherwise idle. It takes about ten minutes.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for its geometries and references
+
+import kernels
+import peers
+import processes
+import solvers
+from yardstick import cores
+
+SECTIONS = {
+    "passes": solvers.passes,
+    "scaling": solvers.scaling,
+    "gaps": solvers.gaps,
+    "composite": solvers.composite,
+    "cores": solvers.two_cores,
+    "sum": kernels.million,
+    "break-even": kernels.break_even,
+    "peak": kernels.peak,
+    "peers": peers.error_against_time,
+    "voids": peers.voids,
+    "command": processes.command,
+    "batch": processes.batch,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure slitstrip beside its peers.")
+    parser.add_argument("sections", nargs="*", help=f"some of {', '.join(SECTIONS)}; else all")
+    parser.add_argument("--out", type=Path, default=Path("benchmark-figures"))
+    options = parser.parse_args()
+    if unknown := set(options.sections) - SECTIONS.keys():
+        parser.error(f"there is no section {min(unknown)}")
+    options.out.mkdir(parents=True, exist_ok=True)
+    for name in options.sections or SECTIONS:
+        print(f"\n## {name}: {SECTIONS[name].__doc__}\n", flush=True)
+        with cores(1):
+            figure = SECTIONS[name]()
+        if figure is not None:
+            figure.savefig(options.out / f"{name}.png", dpi=110)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,177 @@
+"""Whole solves: in passes, against the number of slits, across narrow gaps, and on two cores."""
+
+import resource
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from cases import FOUR, REFERENCE, TWENTY_ONE, lattice, narrow, reference
+from matplotlib.figure import Figure
+from yardstick import best, cores, duration, once, one_pass, paper_n, table
+
+import slitstrip as ss
+
+JOBS: dict[str, Callable[[np.ndarray], object]] = {
+    "map": partial(ss.preimage, ratio=0.2),
+    "capacity": ss.capacity,
+    "flow": ss.flow,
+}
+_SHAPES = "tee", "corner", "collinear", "parallel", "staggered", "wall"
+_ANGLES = 0.0, 0.4, 0.9
+
+
+def _slits(count: int) -> np.ndarray:
+    return {4: FOUR, 21: TWENTY_ONE}[count] if count < 100 else lattice(count)
+
+
+def passes() -> None:
+    """One core, default tol, the check of the slits and the error estimate included."""
+
+    def row(count: int, *targets: float) -> list[str]:
+        slits, cells = _slits(count), []
+        unit = one_pass(slits)
+        for job, target in zip(JOBS.values(), targets, strict=True):
+            seconds = best(partial(job, slits))
+            cells += [duration(seconds), f"{seconds / unit:.3f} ({target})"]
+        return [f"{count:,}", duration(unit), *cells]
+
+    targets = (
+        (4, 0.2, 0.03, 0.06),
+        (21, 0.3, 0.1, 0.2),
+        (100, 0.3, 0.1, 0.2),
+        (1000, 0.3, 0.15, 0.3),
+    )
+    header = " | ".join(f"{name} | passes (target)" for name in JOBS)
+    table(f"slits | one pass | {header}", (row(*target) for target in targets))
+
+    grid, unit = (
+        np.linspace(-4, 4, 400) + 1j * np.linspace(-1.57, 1.57, 200)[:, None],
+        one_pass(TWENTY_ONE),
+    )
+    flow = ss.flow(TWENTY_ONE)
+    times = {
+        name: best(partial(getattr(flow, name), grid))
+        for name in ("stream_function", "velocity", "potential")
+    }
+    table(
+        "21-slit flow at 400 × 200 points | time | passes (target 3)",
+        ([name, duration(seconds), f"{seconds / unit:.2f}"] for name, seconds in times.items()),
+    )
+
+
+def _peak_bytes() -> int:
+    """Linux's ru_maxrss starts at the parent's size, so prefer the kernel's own figure."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def _measured(name: str, count: int) -> tuple[float, int]:
+    with cores(1):
+        slits = _slits(count)
+        if name == "paper":
+            ss.preimage(FOUR, method="neumann", nodes=64)
+            paper = partial(JOBS["map"], slits, method="neumann", nodes=paper_n(slits))
+            return once(paper), _peak_bytes()
+        return best(partial(JOBS[name], slits)), _peak_bytes()
+
+
+def scaling() -> Figure:
+    """Time and peak memory of a new process, on one core."""
+    counts, found = (4, 21, 100, 300, 1000, 3000, 10_000), {}
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for name in (*JOBS, "paper"):
+            sizes = counts[:3] if name == "paper" else counts
+            found[name] = {m: pool.submit(_measured, name, m).result() for m in sizes}
+    table(
+        "solver | 1,000 slits | 10,000 slits | ratio (target 15) | memory (target 2 GB)",
+        (
+            [name, duration(some), duration(many), f"{many / some:.1f}", f"{memory / 1e9:.2f} GB"]
+            for name in JOBS
+            for (some, _), (many, memory) in [(found[name][1000], found[name][10_000])]
+        ),
+    )
+    table(
+        "slits | the map by the paper's method and settings | times the default method's",
+        ([m, duration(t), f"{t / found['map'][m][0]:.0f}"] for m, (t, _) in found["paper"].items()),
+    )
+    figure = Figure((10, 4), layout="constrained")
+    on_time, on_memory = figure.subplots(1, 2)
+    for name, results in found.items():
+        seconds, memory = np.array(list(results.values())).T
+        label = "map by the paper's method" if name == "paper" else name
+        on_time.loglog(list(results), seconds, "o-", label=label)
+        on_memory.semilogx(list(results), memory / 1e6, "o-")
+    sizes = 4, 21, 100, 1000
+    on_time.loglog(sizes, [one_pass(_slits(m)) for m in sizes], "k.--", label="one FMMLIB2D pass")
+    on_time.set(xlabel="slits", ylabel="seconds on one core")
+    on_memory.set(xlabel="slits", ylabel="peak memory of the process (MB)", ylim=(0, None))
+    figure.legend(loc="outside upper center", ncols=5, frameon=False)
+    return figure
+
+
+def _worst(solve: Callable[[np.ndarray], object], shape: str, gap: float) -> str:
+    """The longest time and largest estimated error over the angles."""
+    times, errors = [], []
+    for angle in _ANGLES:
+        try:
+            times.append(once(lambda a=angle: errors.append(solve(narrow(shape, gap, a)).error)))
+        except ss.AccuracyError:
+            return "refused"
+    return f"{duration(max(times))}, {max(errors):.0e}"
+
+
+def gaps() -> None:
+    """Narrow gaps at tol=1e-10 on one core: the worst time and error of three angles."""
+
+    def references() -> Iterator[list[str]]:
+        for name in REFERENCE["hard"]:
+            slits, case = reference("hard", name)
+            solve = partial(ss.capacity, slits, case["levels"], tol=1e-10)
+            miss = abs(solve() / case["capacity"] - 1)
+            yield [name, duration(best(solve, 1, 0.2)), f"{miss:.0e}", f"{case['agreement']:.0e}"]
+
+    def condenser(slits: np.ndarray) -> object:
+        return ss.condenser(slits, [1, -1][: len(slits)], tol=1e-10)
+
+    table("reference case | time (target 5 s) | difference | reference's own", references())
+    flow, preimage = partial(ss.flow, tol=1e-10), partial(ss.preimage, tol=1e-10)
+    columns = (condenser, 1e-6), (flow, 1e-6), (preimage, 1e-2), (preimage, 1e-3)
+    table(
+        "shape | condenser, gap 1e-6 | flow, gap 1e-6 | map, gap 0.01 | map, gap 0.001",
+        ([shape, *(_worst(solve, shape, gap) for solve, gap in columns)] for shape in _SHAPES),
+    )
+
+
+def composite() -> None:
+    """Conduction with 1,000 random slits and 100 voids, against the flow past the slits alone."""
+
+    def row(seed: int) -> list[object]:
+        strip, voids = ss.random_composite(1000, 100, length=0.15, width=12, seed=seed)
+        flow, heat = best(partial(ss.flow, strip)), best(partial(ss.conduction, strip, voids=voids))
+        return [seed, duration(flow), duration(heat), f"{heat / flow:.2f}"]
+
+    table("seed | flow | conduction | ratio (target 3)", map(row, range(3)))
+
+
+def speedup(name: str, work: Callable[[], object]) -> list[str]:
+    """Taken in turns, so that a slow spell of the machine hits both."""
+    one = two = np.inf
+    for _ in range(12):
+        one = min(one, once(work))
+        with cores(2):
+            two = min(two, once(work))
+    return [name, duration(one), duration(two), f"{one / two:.2f}"]
+
+
+def two_cores() -> None:
+    """Two cores against one, on 1,000 slits."""
+    slits = lattice(1000)
+    grid = np.linspace(-4, 4, 1000) + 1j * np.linspace(-1.57, 1.57, 500)[:, None]
+    work = {name: partial(job, slits) for name, job in JOBS.items()}
+    work["velocity at 500,000 points"] = partial(ss.flow(slits).velocity, grid)
+    table("job | one core | two cores | ratio (target 1.6)", map(speedup, work, work.values()))
