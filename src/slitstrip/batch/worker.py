@@ -23,6 +23,8 @@ from .ledger import Job
 
 @cache
 def blas() -> Any:
+    import scipy.linalg  # noqa: F401  (the controller sees only the libraries already loaded)
+
     return ThreadpoolController()
 
 
