@@ -73,12 +73,14 @@ def break_even() -> None:
 
 
 @numba.njit(fastmath={"contract"})
-def _multiply_adds(values: np.ndarray, count: int) -> float:
-    """Ten independent chains, enough to fill the pipelines."""
+def _multiply_adds(values: np.ndarray, count: int, wide: bool) -> float:
+    """Ten independent chains fill the pipelines, but only `wide` registers hold so many."""
     a, b, c, d, e = at(values, 0), at(values, 1), at(values, 2), at(values, 3), at(values, 4)
     f, g, h, i, j = at(values, 5), at(values, 6), at(values, 7), at(values, 8), at(values, 9)
     x, y = at(values, 10), spread(1.0)
-    for _ in range(count):
+    for _ in range(0 if wide else 2 * count):
+        a, b, c, d, e = a * x + y, b * x + y, c * x + y, d * x + y, e * x + y
+    for _ in range(count if wide else 0):
         a, b, c, d, e = a * x + y, b * x + y, c * x + y, d * x + y, e * x + y
         f, g, h, i, j = f * x + y, g * x + y, h * x + y, i * x + y, j * x + y
     return total(a + b + c + d + e + f + g + h + i + j)
@@ -96,9 +98,8 @@ def _pairs(frame: np.ndarray, sources: np.ndarray) -> float:
 def peak() -> None:
     """The pair kernel against a loop of nothing but fused multiply-adds."""
     random, steps = np.random.default_rng(0), 10**7
-    top = (
-        2 * 10 * WIDTH * steps / best(partial(_multiply_adds, random.uniform(0.1, 0.9, 11), steps))
-    )
+    loop = partial(_multiply_adds, random.uniform(0.1, 0.9, 11), steps)
+    top = 2 * 10 * WIDTH * steps / min(best(partial(loop, wide)) for wide in (False, True))
     alone = 4096 * 512 / best(partial(_pairs, random.random((2, 4096)), random.random((5, 512))))
     z = random.uniform(0, 3, 2048) + 1j * random.uniform(-1.5, 1.5, 2048)
     planned = Sum(CAUCHY, Points.of(z), tol=1e-13, multipole=False)

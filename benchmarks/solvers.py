@@ -168,6 +168,11 @@ def speedup(name: str, work: Callable[[], object]) -> list[str]:
     return [name, duration(one), duration(two), f"{one / two:.2f}"]
 
 
+def _one_capacity(slits: np.ndarray) -> float:
+    with cores(1):
+        return once(partial(ss.capacity, slits))
+
+
 def two_cores() -> None:
     """Two cores against one, on 1,000 slits."""
     slits = lattice(1000)
@@ -175,3 +180,6 @@ def two_cores() -> None:
     work = {name: partial(job, slits) for name, job in JOBS.items()}
     work["velocity at 500,000 points"] = partial(ss.flow(slits).velocity, grid)
     table("job | one core | two cores | ratio (target 1.6)", map(speedup, work, work.values()))
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        turns = [max(pool.map(_one_capacity, [slits] * (1 + k % 2))) for k in range(24)]
+    print(f"Two separate processes give {2 * min(turns[::2]) / min(turns[1::2]):.2f} times one.")

@@ -22,7 +22,7 @@ from .iteration import Iteration, Room, Stuck
 
 _DEPTH = 8
 _MOST_STEPS = 200
-_SMALL = 500  # nodes below which bookkeeping costs more than spare nodes do
+_SMALL = 120  # nodes below which bookkeeping costs more than spare nodes do
 _WORK = 3.5e7, 1e5  # nodes summed before giving up: so many, and so many more for each hole
 
 

@@ -2,6 +2,7 @@
 
 from functools import cache
 from math import ceil, comb, log
+from typing import Any
 
 import numpy as np
 
@@ -113,35 +114,64 @@ class Sum:
         )
         return links, shift
 
-    def __call__(self, charges: Array) -> Array:
-        s, t, mode, terms = self._sources, self.targets, self._mode, self._terms
-        weights, own = np.zeros(s.frame.shape), np.zeros((len(s.center), terms), complex)
-        leaving = np.empty((len(s.leaves), 2, self._waves), complex)
-        arriving = np.empty((len(t.columns), 2, self._waves), complex)
-        local = np.zeros((len(t.center), terms), complex)
+    def _moments(self, charges: Array, weights: Array, terms: int, waves: int) -> tuple:
+        """Sort the charges into `weights`. Returns the nodes' series and the columns' waves."""
+        s, t, mode = self._sources, self.targets, self._mode
+        own = np.zeros((len(s.center), terms), complex)
+        leaving = np.empty((len(s.leaves), 2, waves), complex)
+        arriving = np.empty((len(t.columns), 2, waves), complex)
         threads.share(
-            expansions.moments, len(s.leaves), 3e-10 * (terms + 10) * len(charges),
-            np.ascontiguousarray(charges, complex), s.order, s.leaves, s.links, s.radius,
-            self._middles[0], s.frame, mode, weights, own, leaving,
+            expansions.moments, len(s.leaves), 3e-10 * (terms + waves + 5) * len(charges), charges,
+            s.order, s.leaves, s.links, s.radius, self._middles[0], s.frame, mode, weights, own,
+            leaving,
         )  # fmt: skip
-        if self._waves:
+        if waves:
             expansions.sweep(s.leaves, s.links, s.columns, t.columns, mode, leaving, arriving)
-        if terms:
-            upward, downward, across, logarithmic = _tables(terms)
-            translate, is_log = expansions.translate, mode == LOG
-            translate(1, len(s.levels) - 1, s.levels, True, *self._up, upward, False, own, own)
-            threads.share(
-                translate, len(self._runs) - 1, 2e-9 * terms * len(self._far[0]), self._runs,
-                False, *self._far, logarithmic if is_log else across, is_log, own, local,
-            )  # fmt: skip
-            translate(
-                1, len(t.levels) - 1, t.levels, False, *self._down, downward, False, local, local
-            )
+        return own, arriving
+
+    def _local(self, own: Array) -> Array:
+        """From the source leaves' series to the target leaves'."""
+        up, down, terms = self._sources.levels, self.targets.levels, self._terms
+        upward, downward, across, logarithmic = _tables(terms)
+        translate, is_log = expansions.translate, self._mode == LOG
+        local = np.zeros((len(self.targets.center), terms), complex)
+        translate(1, len(up) - 1, up, True, *self._up, upward, False, own, own)
+        threads.share(
+            translate, len(self._runs) - 1, 2e-9 * terms * len(self._far[0]), self._runs, False,
+            *self._far, logarithmic if is_log else across, is_log, own, local,
+        )  # fmt: skip
+        translate(1, len(down) - 1, down, False, *self._down, downward, False, local, local)
+        return local
+
+    def _finish(
+        self, weights: Array, ends: Array, local: Array, waves: Array, seconds: float, **more: Any
+    ) -> Array:
+        s, t = self._sources, self.targets
         out = np.empty(len(t.order), complex)
         threads.share(
-            direct.finish, len(t.leaves), self._seconds, *self._points, t.order, t.leaves, t.links,
+            direct.finish, len(t.leaves), seconds, *self._points, t.order, t.leaves, t.links,
             t.center, t.radius, self._middles[1], t.columns, t.frame, s.links, s.center, s.frame,
-            self._guards, self._finest, weights, self._near, self._ends, self._near_shift, mode,
-            local, arriving, out,
+            self._guards, self._finest, weights, self._near, ends, self._near_shift, self._mode,
+            local, waves, out, **more,
         )  # fmt: skip
-        return out.real.copy() if mode == LOG else out
+        return out
+
+    def __call__(self, charges: Array) -> Array:
+        charges, terms = np.ascontiguousarray(charges, complex), self._terms
+        weights, far = np.zeros(self._sources.frame.shape), []
+
+        def far_field() -> None:
+            own, waves = self._moments(charges, np.zeros_like(weights), terms, self._waves)
+            seconds = 5e-10 * (terms + self._waves) * len(self.targets.order)
+            no_pairs = np.zeros_like(self._ends)
+            far.append(self._finish(weights, no_pairs, self._local(own), waves, seconds))
+
+        no_series, waves = self._moments(charges, weights, 0, 0 if terms else self._waves)
+        if terms:  # the far field has serial stretches, which helpers fill with close pairs
+            out = self._finish(
+                weights, self._ends, no_series, waves, self._seconds, meanwhile=far_field
+            )
+            out += far[0]
+        else:
+            out = self._finish(weights, self._ends, no_series, waves, self._seconds)
+        return out.real.copy() if self._mode == LOG else out

@@ -9,22 +9,22 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from functools import cache
+from typing import Any, TypeVar
 
+_T = TypeVar("_T")
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
-_pool: ThreadPoolExecutor
 _WORTH_A_THREAD = 1.5e-4  # seconds of work; waking a thread costs about a third of it
 _LONGEST_PIECE = 0.1  # seconds, so that Ctrl-C is heard
 
 
-def _start_pool() -> None:
-    global _pool
-    _pool = ThreadPoolExecutor(os.cpu_count(), "slitstrip")
+@cache
+def _pool(helpers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(helpers, "slitstrip")
 
 
-_start_pool()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_start_pool)
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def available() -> int:
@@ -48,24 +48,57 @@ def limited(threads: int) -> Iterator[None]:
         _limit.reset(token)
 
 
-def share(kernel: Callable[..., Any], count: int, seconds: float, *arguments: Any) -> None:
-    """Run `kernel(start, stop, *arguments)` over range(count), about `seconds` of work in all."""
+def beside(job: Callable[[], _T], chore: Callable[[], None], seconds: float) -> _T:
+    """The job's result. A helper does the chore meanwhile, if its `seconds` are worth one."""
+    if seconds < 2 * _WORTH_A_THREAD or (cores := available()) == 1:
+        chore()
+        return job()
+    future = _pool(cores - 1).submit(chore)
+    result = job()
+    if future.cancel():
+        chore()
+    else:
+        future.result()
+    return result
+
+
+def _pieces(count: int, seconds: float, threads: int) -> Iterator[tuple[int, int]]:
+    """Long pieces first and short ones last, so that the threads end together."""
+    longest = max(1, int(count * _LONGEST_PIECE / seconds))
+    shortest, start = max(1, int(count * _WORTH_A_THREAD / seconds)), 0
+    while start < count:
+        fair = count if threads == 1 else (count - start) // (2 * threads)
+        stop = min(count, start + max(shortest, min(fair, longest)))
+        yield start, stop
+        start = stop
+
+
+def share(
+    kernel: Callable[..., Any], count: int, seconds: float, *arguments: Any,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:  # fmt: skip
+    """Run `kernel(start, stop, *arguments)` over range(count), about `seconds` of work in all.
+
+    The calling thread does `meanwhile` before it joins in. Helpers that run out of pieces go on
+    to whatever that shares in its turn.
+    """
     if seconds < 2 * _WORTH_A_THREAD:
+        meanwhile()
         kernel(0, count, *arguments)
         return
-    threads = min(available(), int(seconds / _WORTH_A_THREAD))
-    pieces = 1 if threads == 1 else min(8 * threads, int(seconds / _WORTH_A_THREAD))
-    pieces = max(1, min(count, max(pieces, int(seconds / _LONGEST_PIECE))))
-    queue = iter(range(pieces))
+    cores = available()
+    threads = min(cores, int(seconds / _WORTH_A_THREAD))
+    queue = iter(list(_pieces(count, seconds, threads)))
     if not getattr(kernel, "signatures", True):
         kernel(0, 0, *arguments)  # compile here, where progress is heard
 
     def work() -> None:
         for piece in queue:
-            kernel(piece * count // pieces, (piece + 1) * count // pieces, *arguments)
+            kernel(*piece, *arguments)
 
-    helpers = [_pool.submit(work) for _ in range(threads - 1)]
+    helpers = [_pool(cores - 1).submit(work) for _ in range(threads - 1)]
     try:
+        meanwhile()
         work()
     finally:
         for _ in queue:  # after an interrupt, leave nothing for the helpers

@@ -47,24 +47,28 @@ def solve(
     """Solve to the residual `goal`, with sums good to `tol` and F(fixed) = fixed."""
     hole, k, n = layout.hole, layout.k, layout.n
     offsets, tangent = holes.boundary(hole, layout.v)
-    direction = holes.direction[hole]
+    (weight, own, turn, field), rests = np.zeros((4, len(hole) + 1), complex), []
+
+    def fill() -> None:
+        direction, step = holes.direction[hole], 1 / layout.node_n
+        np.multiply(tangent * direction, -1j * step, out=weight[:-1])
+        np.multiply(holes.own_term(hole, layout.v, tangent), step, out=own[:-1])
+        turn[:-1], turn[-1] = direction.conj(), 1
+
     # The fixed point rides along as one more node, without charge.
     nodes = Points(np.append(holes.anchor[hole], fixed), np.append(offsets, 0))
     if (holes.size * layout.counts).max() > _DELICATE:
         exact = holes.anchor[hole] + holes.boundary(hole, layout.precise_v)[0]
         nodes = Points.of(np.append(exact, fixed))
-    total = Sum(CAUCHY, nodes, tol=tol)
-    weight = np.append(tangent * direction * (-1j / layout.node_n), 0)
-    own = np.append(holes.own_term(hole, layout.v, tangent) / layout.node_n, 0)
-    turn = np.append(direction.conj(), 1)
-    plain, factor = layout.live * (0.5 + (k - 0.5) / n), layout.live * (2j / n)
-    mixed = layout.live * holes.squeeze ** (n - k) / (1 + holes.squeeze**n) * layout.phase**2
-    field, rests = np.zeros(len(turn), complex), []
+    total = threads.beside(lambda: Sum(CAUCHY, nodes, tol=tol), fill, 5e-8 * len(hole))
+    plain, mixed, factor = layout.own_modes(holes.squeeze)
 
     def operator(vector: Array, extra: Array | None = None) -> Array:
         modes = vector.view(complex)
         layout.synthesise(modes, field)
-        rest = total(field * weight) * turn - own * field if modes.any() else 0 * field
+        rest = total(field * weight) if modes.any() else 0 * field
+        rest *= turn
+        rest -= own * field
         if extra is not None:
             rest[:-1] += extra
         rests.append(rest)

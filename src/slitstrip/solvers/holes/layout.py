@@ -49,6 +49,16 @@ class Layout:
             v.append(np.tile(tables[0], b - a))
             phase.append(np.tile(tables[1], b - a))
         self.v, self.phase = np.concatenate(v), np.concatenate(phase)  # e^(it) and e^(-ik t_0)
+        self._own_modes: dict[float, tuple[Array, Array, Array]] = {}
+
+    def own_modes(self, squeeze: float) -> tuple[Array, Array, Array]:
+        """The equation's factors on a hole's modes, their conjugates, and the rest's spectrum."""
+        if squeeze not in self._own_modes:
+            live, k, n = self.live, self.k, self.n
+            powers = squeeze ** np.arange(n[-1] + 1)
+            mixed = live * powers[n - k] / (1 + powers[n]) * self.phase**2
+            self._own_modes[squeeze] = live * (0.5 + (k - 0.5) / n), mixed, live * (2j / n)
+        return self._own_modes[squeeze]
 
     @cached_property
     def precise_v(self) -> Array:

@@ -10,10 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._base.checks import Array
+from ...sums import threads
 
 _DENSE = 200
 _SEEN = 20
-_BATCH = 1000
+_BATCH = 64
 
 
 def _green(z: Array, blur: Array) -> Array:
@@ -56,11 +57,15 @@ def capacitance(centers: Array, elastance: Array) -> Callable[[Array], Array]:
     seen = _predecessors(centers[order])
     real, seen = seen >= 0, order[seen]
     factor, identity = np.empty(seen.shape), np.eye(_SEEN + 1)
-    for start in range(0, count, _BATCH):
-        part = slice(start, start + _BATCH)
-        green = _green(centers[seen[part]], blur[seen[part]])
-        green = np.where(real[part, :, None] & real[part, None, :], green, identity)
-        factor[part] = np.linalg.solve(green, identity[0])
+
+    def rows(start: int, stop: int) -> None:
+        for first in range(start, stop, _BATCH):
+            part = slice(first, min(stop, first + _BATCH))
+            green = _green(centers[seen[part]], blur[seen[part]])
+            green = np.where(real[part, :, None] & real[part, None, :], green, identity)
+            factor[part] = np.linalg.solve(green, identity[0])
+
+    threads.share(rows, count, 5e-6 * count)
     weight = 1 / abs(factor[:, 0])
 
     def charges(potentials: Array) -> Array:

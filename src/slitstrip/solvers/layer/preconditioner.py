@@ -17,6 +17,7 @@ from .system import System
 _TIGHT = 0.06  # a gap, over the shorter body's length
 _CLUSTER = 2500  # unknowns
 _ENTRIES = 60_000_000  # in all clusters together
+_ALONE = 100  # from this size on, LAPACK brings threads of its own
 
 
 def clusters(mesh: Mesh, near: Neighbours) -> Array:
@@ -42,6 +43,14 @@ def clusters(mesh: Mesh, near: Neighbours) -> Array:
     roots = np.array([root(body) for body in range(len(size))])
     piece = (mesh.first_node[:-1] - series.starts(size.astype(int))[mesh.body]) // most
     return np.unique(roots[mesh.body] + len(size) * piece, return_inverse=True)[1]
+
+
+def _invert(start: int, stop: int, places: Array, size: int, matrices: Array) -> None:
+    step = 10**5 // size**2 + 1
+    for first in range(start, stop, step):
+        index = places[first : min(stop, first + step), None, None]
+        index = index + np.arange(size * size).reshape(size, size)
+        matrices[index] = np.linalg.inv(matrices[index])
 
 
 class Preconditioner:
@@ -73,12 +82,13 @@ class Preconditioner:
         matrices[corner + own * stride + extra] = -1
         matrices[corner + extra * stride + own] = constraint[linked]
         for size in np.unique(width):
-            starts = self._first_place[:-1][width == size]
-            for part in np.array_split(
-                starts, min(len(starts), len(starts) * size**2 // 10**6 + 1)
-            ):
-                index = part[:, None, None] + np.arange(size * size).reshape(size, size)
-                matrices[index] = np.linalg.inv(matrices[index])
+            places = self._first_place[:-1][width == size]
+            if size < _ALONE:
+                threads.share(
+                    _invert, len(places), 5e-9 * len(places) * size**2, places, size, matrices
+                )
+            else:
+                _invert(0, len(places), places, size, matrices)
         if not self._floating:
             unit = self._local(np.concatenate((np.zeros(nodes), np.ones(len(home)))))
             self._equilibrium, weight = unit[:nodes], abs(unit[:nodes])
