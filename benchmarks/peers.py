@@ -37,8 +37,7 @@ def error_against_time() -> Figure:
         rows.append([name, duration(seconds[-1]), f"{errors[-1]:.0e}"])
     table("method | time of the last run | its relative error", rows)
     axes.set(xlabel="seconds on one core", ylabel="relative error of the four-slit capacity")
-    axes.legend(loc="upper left", frameon=False)
-    axes.set_ylim(top=1e2)
+    axes.legend(loc="center left", frameon=False)
     return figure
 
 
@@ -46,7 +45,7 @@ def voids() -> None:
     """The extra conductance of the four slits with three voids, against finite elements."""
     circles = [(center, radius.real) for center, radius in read_voids(ROOT / "examples/voids.csv")]
     rows = [["slitstrip", f"{ss.conduction(FOUR, voids=circles).extra_conductance:.10f}"]]
-    for sides, rounds in ((64, 14), (128, 18)):
+    for sides, rounds in ((32, 10), (64, 14)):
         value = fem.extra_conductance(FOUR, circles, sides, rounds)
         rows.append([f"scikit-fem, {sides}-sided voids, {rounds} refinements", f"{value:.7f}"])
     table("method | extra conductance", rows)

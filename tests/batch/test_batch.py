@@ -88,6 +88,21 @@ def test_bad_job_files_are_refused_before_any_work(tmp_path, line, words):
     assert not (tmp_path / "out.jsonl").exists()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+def test_jobs_as_other_systems_save_them(tmp_path, encoding, ending):
+    jobs = write_jobs(tmp_path / "jobs.jsonl", 3)
+    jobs.write_bytes(jobs.read_text().replace("\n", ending).encode(encoding))
+    run(jobs, tmp_path / "out.jsonl")
+    assert_each_once(tmp_path / "out.jsonl", 3)
+
+
+def test_an_id_in_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "jobs.jsonl").write_bytes('\n{"id": "Düse"}'.encode("cp1252"))
+    with pytest.raises(ValueError, match="line 2.*save it as UTF-8"):
+        run(tmp_path / "jobs.jsonl", tmp_path / "out.jsonl")
+
+
 def test_another_s_output_is_refused_and_untouched(tmp_path):
     jobs, out = write_jobs(tmp_path / "jobs.jsonl", 4), tmp_path / "out.jsonl"
     run(write_jobs(tmp_path / "others.jsonl", 3), out)

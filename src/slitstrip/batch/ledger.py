@@ -1,14 +1,15 @@
 """Which jobs there are and which are done, kept on disk so that memory stays bounded."""
 
 import hashlib
+import io
 import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from typing import Any, BinaryIO, NamedTuple
+from typing import IO, Any, AnyStr, BinaryIO, NamedTuple
 
 from .._base import limits, progress
-from ..files.text import decode
+from ..files.text import marked_encoding
 
 _OPENING = b'{"id": '
 
@@ -18,8 +19,10 @@ class Job(NamedTuple):
     digest: str
 
 
-def _lines(file: BinaryIO, name: str) -> Iterator[tuple[int, bytes]]:
-    for number, line in enumerate(iter(lambda: file.readline(limits.FILE_BYTES + 1), b""), 1):
+def _lines(file: IO[AnyStr], name: str) -> Iterator[tuple[int, AnyStr]]:
+    for number, line in enumerate(
+        iter(lambda: file.readline(limits.FILE_BYTES + 1), file.read(0)), 1
+    ):
         if len(line) > limits.FILE_BYTES:
             raise ValueError(f"{name}, line {number}: longer than {limits.FILE_BYTES >> 20} MiB")
         yield number, line
@@ -48,17 +51,24 @@ class Ledger:
         self._base.close()
 
     def enter_jobs(self, file: BinaryIO, name: str) -> None:
-        if file.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff"):  # type: ignore[attr-defined]
-            raise ValueError(f"{name} is UTF-16: save it as UTF-8")
-        for number, line in _lines(file, name):
+        encoding = marked_encoding(file.peek(200)) or "utf-8"  # type: ignore[attr-defined]
+        lines = io.TextIOWrapper(file, encoding, "replace")
+        try:
+            self._enter(lines, name)
+        finally:
+            lines.detach()
+
+    def _enter(self, lines: IO[str], name: str) -> None:
+        for number, line in _lines(lines, name):
             try:
-                if not (text := decode(line, "utf-8")[0].strip()):
+                if not (text := line.strip("\ufeff\x1a").strip()):
                     continue
+                if "\ufffd" in text:
+                    raise ValueError("this is neither UTF-8 nor UTF-16: save it as UTF-8")
                 record = _record(text)
                 key, slits = json.dumps(record["id"]), record.get("slits")
-                digest = hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()[
-                    :16
-                ]
+                canonical = json.dumps(record, sort_keys=True).encode()
+                digest = hashlib.sha256(canonical).hexdigest()[:16]
                 row = number, key, digest, text, len(slits) if isinstance(slits, list) else 1
                 self._base.execute("insert into jobs values (?, ?, ?, ?, ?, 0)", row)
             except sqlite3.IntegrityError:

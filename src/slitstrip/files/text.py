@@ -23,12 +23,17 @@ _SIGN_APART = re.compile(r"(?<=[\d.])\s+([+\u2212\u2013-])\s+(?=[\d.,eE+-]*\s?[i
 _LONGEST_LINE = 10_000
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark or the zero bytes at the start show it."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 5:
+        return "utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    return encoding
+
+
 def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its code page had to be guessed."""
-    if encoding is None:
-        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 5:
-        encoding = "utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    encoding = encoding or marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a"), False
     except LookupError:
