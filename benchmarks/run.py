@@ -2,7 +2,7 @@
 
     pip install ".[benchmarks]" && python benchmarks/run.py
 
-Run it on a machine that is otherwise idle. It takes about ten minutes.
+Run it on a machine that is otherwise idle. It takes a quarter of an hour.
 """
 
 import argparse

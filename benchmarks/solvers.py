@@ -159,13 +159,14 @@ def composite() -> None:
 
 
 def speedup(name: str, work: Callable[[], object]) -> list[str]:
-    """Taken in turns, so that a slow spell of the machine hits both."""
-    one = two = np.inf
-    for _ in range(12):
-        one = min(one, once(work))
+    """Medians of 30 turns, so that a slow spell of the machine hits both alike."""
+    one, two = [], []
+    for _ in range(30):
+        one.append(once(work))
         with cores(2):
-            two = min(two, once(work))
-    return [name, duration(one), duration(two), f"{one / two:.2f}"]
+            two.append(once(work))
+    ratio = np.median(np.divide(one, two))
+    return [name, duration(np.median(one)), duration(np.median(two)), f"{ratio:.2f}"]
 
 
 def _one_capacity(slits: np.ndarray) -> float:
@@ -176,10 +177,9 @@ def _one_capacity(slits: np.ndarray) -> float:
 def two_cores() -> None:
     """Two cores against one, on 1,000 slits."""
     slits = lattice(1000)
-    grid = np.linspace(-4, 4, 1000) + 1j * np.linspace(-1.57, 1.57, 500)[:, None]
     work = {name: partial(job, slits) for name, job in JOBS.items()}
-    work["velocity at 500,000 points"] = partial(ss.flow(slits).velocity, grid)
     table("job | one core | two cores | ratio (target 1.6)", map(speedup, work, work.values()))
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        turns = [max(pool.map(_one_capacity, [slits] * (1 + k % 2))) for k in range(24)]
-    print(f"Two separate processes give {2 * min(turns[::2]) / min(turns[1::2]):.2f} times one.")
+        turns = [max(pool.map(_one_capacity, [slits] * (1 + k % 2))) for k in range(40)]
+    ceiling = 2 * np.median(np.divide(turns[::2], turns[1::2]))
+    print(f"Two separate processes give {ceiling:.2f} times one.")

@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import Any, TypeVar
 
@@ -53,7 +53,7 @@ def beside(job: Callable[[], _T], chore: Callable[[], None], seconds: float) -> 
     if seconds < 2 * _WORTH_A_THREAD or (cores := available()) == 1:
         chore()
         return job()
-    future = _pool(cores - 1).submit(chore)
+    future = _pool(cores - 1).submit(copy_context().run, chore)
     result = job()
     if future.cancel():
         chore()
