@@ -67,10 +67,6 @@ class Expansion(Frozen):
         values, places = self._slope(points, slack)
         return np.where(places == INSIDE, complex(np.nan, np.nan), values)
 
-    def at_infinity(self, sign: float) -> float:
-        far = Points.of(np.array([sign * 1e200 + 0j]))
-        return float(self.value(far, np.zeros(1))[0].real)
-
 
 def inverse(
     holes: Holes, layout: Layout, trace: Array, slits: Array, fixed: complex, tol: float

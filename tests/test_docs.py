@@ -1,0 +1,79 @@
+"""The manual's examples run and print what it shows, and its links and names exist."""
+
+import doctest
+import io
+import re
+import shlex
+import shutil
+from contextlib import redirect_stdout
+
+import pytest
+import typer
+from cases import ROOT, command
+from matplotlib import pyplot
+
+import slitstrip as ss
+from slitstrip.cli import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NUMBER = r"([+-]?\d+\.?\d*(?:e[+-]\d+)?)"
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+
+
+def assert_shown(shown, printed):
+    """The same words, and numbers that differ only by rounding. Dots stand for anything."""
+    parts = re.split(NUMBER, shown)
+    words = (r"\s*".join(map(re.escape, ["", *part.split(), ""])) for part in parts[::2])
+    pattern = NUMBER.join(words).replace(re.escape("..."), ".*?")
+    found = re.fullmatch(pattern, printed, re.DOTALL)
+    assert found, f"the manual shows\n{shown}\nfor\n{printed}"
+    for expected, actual in zip(map(float, parts[1::2]), map(float, found.groups()), strict=True):
+        noise = max(abs(expected), abs(actual)) <= 1e-12
+        assert noise or actual == pytest.approx(expected, rel=2e-9, abs=0), printed
+
+
+def run_block(kind, text, names):
+    if kind == "python":
+        exec(text, names)
+    for example in doctest.DocTestParser().get_examples(text) if kind == "pycon" else ():
+        with redirect_stdout(io.StringIO()) as printed:
+            exec(compile(example.source, "manual", "single"), names)
+        assert_shown(example.want, printed.getvalue())
+    if kind == "console" or (kind == "sh" and text.startswith("slitstrip")):
+        line, _, shown = text.removeprefix("$ ").partition("\n")
+        done = command(*shlex.split(line)[1:])
+        assert done.returncode == 0, done.stderr
+        assert_shown(shown if kind == "console" else "...", done.stdout)
+
+
+@each_page
+def test_the_examples(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for kind, text in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        run_block(kind, text, names)
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("printed", ["capacity 3.0534004", "charge 3.0534003", "capacity"])
+def test_a_wrong_example_would_be_noticed(printed):
+    with pytest.raises(AssertionError):
+        assert_shown("capacity 3.0534003", printed)
+
+
+@each_page
+def test_the_links(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_has_every_name_and_flag():
+    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    commands = typer.main.get_command(app).commands.values()
+    flags = {flag for c in commands for p in c.params for flag in p.opts if flag.startswith("--")}
+    assert [name for name in (*ss.__all__, *flags) if not re.search(f"`{name}[`(]", text)] == []
