@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.checks import Array
 from .compiled import helper, kernel
-from .lanes import WIDTH, at, first, load, spread, store, total
+from .lanes import WIDE, WIDTH, at, first, load, spread, store, total
 from .pairs import CAUCHY, LOG
 from .tree import COLUMN, ROOT, START, STOP
 
@@ -102,8 +102,14 @@ def _batch(
             a, b = load(work, 2 * WIDTH * k), load(work, 2 * WIDTH * k + WIDTH)
             place = k * table.shape[1] + n
             t0, t1 = at(table, place), at(table, place + 1)
-            t2, t3 = at(table, place + 2), at(table, place + 3)
             a0, b0, a1, b1 = a0 + t0 * a, b0 + t0 * b, a1 + t1 * a, b1 + t1 * b
+            if WIDE:  # otherwise eight running sums would not fit the registers
+                t2, t3 = at(table, place + 2), at(table, place + 3)
+                a2, b2, a3, b3 = a2 + t2 * a, b2 + t2 * b, a3 + t3 * a, b3 + t3 * b
+        for k in range(0 if WIDE else terms):
+            a, b = load(work, 2 * WIDTH * k), load(work, 2 * WIDTH * k + WIDTH)
+            place = k * table.shape[1] + n
+            t2, t3 = at(table, place + 2), at(table, place + 3)
             a2, b2, a3, b3 = a2 + t2 * a, b2 + t2 * b, a3 + t3 * a, b3 + t3 * b
         place = out + 2 * WIDTH * n
         for a, b in ((a0, b0), (a1, b1), (a2, b2), (a3, b3)):
