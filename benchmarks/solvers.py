@@ -32,9 +32,12 @@ def passes() -> None:
 
     def row(count: int, *targets: float) -> list[str]:
         slits, cells = _slits(count), []
-        unit = one_pass(slits)
-        for job, target in zip(JOBS.values(), targets, strict=True):
-            seconds = best(partial(job, slits))
+        turns = [
+            [one_pass(slits), *(best(partial(job, slits)) for job in JOBS.values())]
+            for _ in range(4 if count < 1000 else 1)  # so that each meets a quiet spell
+        ]
+        unit, *times = np.min(turns, axis=0)
+        for seconds, target in zip(times, targets, strict=True):
             cells += [duration(seconds), f"{seconds / unit:.3f} ({target})"]
         return [f"{count:,}", duration(unit), *cells]
 

@@ -6,9 +6,11 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.checks import Array
+from ...sums.blocks import multiply
 from ...sums.series import starts
 
 _LADDER = np.sort(np.outer([8, 10, 12], 2 ** np.arange(1, 20)).ravel())
+_DENSE = 50_000  # Σ n² up to which one product beats an FFT call for each node count
 
 
 def quick_size(count: Array) -> Array:
@@ -20,6 +22,14 @@ def quick_size(count: Array) -> Array:
 def _tables(n: int) -> tuple[Array, Array]:
     k = np.arange(n // 2 + 1)
     return np.exp(2j * np.pi * (np.arange(n) + 0.25) / n), np.exp(-0.5j * np.pi * k / n)
+
+
+@lru_cache(16)
+def _transforms(n: int) -> tuple[Array, Array]:
+    """`synthesise` and `analyse` for one hole, as real matrices on interleaved complex numbers."""
+    identity = np.eye(n + 2).view(complex)
+    synthesis, analysis = np.fft.fft(identity, n), np.fft.rfft(np.eye(n))
+    return synthesis.view(float).T.ravel(), analysis.view(float).T.ravel()
 
 
 class Layout:
@@ -50,6 +60,15 @@ class Layout:
             phase.append(np.tile(tables[1], b - a))
         self.v, self.phase = np.concatenate(v), np.concatenate(phase)  # e^(it) and e^(-ik t_0)
         self._own_modes: dict[float, tuple[Array, Array, Array]] = {}
+        self._dense = len(self._groups) > 1 and int(counts @ counts) <= _DENSE
+
+    @cached_property
+    def _matrices(self) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+        """The arguments of `blocks.multiply` that synthesise, and that analyse."""
+        n, nodes, modes = self.counts[self.order], self.first_node, 2 * self.first_mode
+        synthesis, analysis = map(np.concatenate, zip(*map(_transforms, n.tolist()), strict=True))
+        first = starts(n * (n + 2))
+        return (2 * nodes, modes, 2 * first, synthesis), (modes, nodes, first, analysis)
 
     def own_modes(self, squeeze: float) -> tuple[Array, Array, Array]:
         """The equation's factors on a hole's modes, their conjugates, and the rest's spectrum."""
@@ -68,6 +87,9 @@ class Layout:
 
     def synthesise(self, modes: Array, out: Array) -> Array:
         """Σ_k modes_k e^(-2πijk/n) at the nodes."""
+        if self._dense:
+            multiply(0, len(self.counts), *self._matrices[0], modes.view(float), out.view(float))
+            return out
         for n, at_nodes, at_modes in self._groups:
             np.fft.fft(modes[at_modes].reshape(-1, n // 2 + 1), n, out=out[at_nodes].reshape(-1, n))
         return out
@@ -75,6 +97,9 @@ class Layout:
     def analyse(self, values: Array) -> Array:
         """Σ_j values_j e^(-2πijk/n) for real values."""
         out = np.empty(len(self.k), complex)
+        if self._dense:
+            multiply(0, len(self.counts), *self._matrices[1], values.copy(), out.view(float))
+            return out
         for n, at_nodes, at_modes in self._groups:
             np.fft.rfft(values[at_nodes].reshape(-1, n), out=out[at_modes].reshape(-1, n // 2 + 1))
         return out
