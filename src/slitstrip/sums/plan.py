@@ -1,8 +1,8 @@
 """The one interface to the sums: plan for a set of points once, apply to many charges."""
 
+from collections.abc import Callable
 from functools import cache
 from math import ceil, comb, log
-from typing import Any
 
 import numpy as np
 
@@ -144,34 +144,35 @@ class Sum:
         return local
 
     def _finish(
-        self, weights: Array, ends: Array, local: Array, waves: Array, seconds: float, **more: Any
-    ) -> Array:
+        self, weights: Array, ends: Array, local: Array, waves: Array, seconds: float,
+        plus: Callable[[], Array | None] = lambda: None,
+    ) -> Array:  # fmt: skip
+        """The close pairs in `ends` and the series, `plus` what this thread computes meanwhile."""
         s, t = self._sources, self.targets
         out = np.empty(len(t.order), complex)
-        threads.share(
+        more = threads.share(
             direct.finish, len(t.leaves), seconds, *self._points, t.order, t.leaves, t.links,
             t.center, t.radius, self._middles[1], t.columns, t.frame, s.links, s.center, s.frame,
             self._guards, self._finest, weights, self._near, ends, self._near_shift, self._mode,
-            local, waves, out, **more,
+            local, waves, out, meanwhile=plus,
         )  # fmt: skip
+        if more is not None:
+            out += more
         return out
+
+    def _far_field(self, charges: Array) -> Array:
+        weights = np.zeros(self._sources.frame.shape)  # its own: helpers are reading the caller's
+        own, waves = self._moments(charges, weights, self._terms, self._waves)
+        seconds = 5e-10 * (self._terms + self._waves) * len(self.targets.order)
+        return self._finish(weights, np.zeros_like(self._ends), self._local(own), waves, seconds)
 
     def __call__(self, charges: Array) -> Array:
         charges, terms = np.ascontiguousarray(charges, complex), self._terms
-        weights, far = np.zeros(self._sources.frame.shape), []
-
-        def far_field() -> None:
-            own, waves = self._moments(charges, np.zeros_like(weights), terms, self._waves)
-            seconds = 5e-10 * (terms + self._waves) * len(self.targets.order)
-            no_pairs = np.zeros_like(self._ends)
-            far.append(self._finish(weights, no_pairs, self._local(own), waves, seconds))
-
+        weights = np.zeros(self._sources.frame.shape)
         no_series, waves = self._moments(charges, weights, 0, 0 if terms else self._waves)
-        if terms:  # the far field has serial stretches, which helpers fill with close pairs
-            out = self._finish(
-                weights, self._ends, no_series, waves, self._seconds, meanwhile=far_field
-            )
-            out += far[0]
-        else:
-            out = self._finish(weights, self._ends, no_series, waves, self._seconds)
+        # The far field has serial stretches, which helpers fill with close pairs.
+        out = self._finish(
+            weights, self._ends, no_series, waves, self._seconds,
+            lambda: self._far_field(charges) if terms else None,
+        )  # fmt: skip
         return out.real.copy() if self._mode == LOG else out

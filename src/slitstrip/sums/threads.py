@@ -8,11 +8,10 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
+from contextvars import ContextVar
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
-_T = TypeVar("_T")
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 _WORTH_A_THREAD = 1.5e-4  # seconds of work; waking a thread costs about a third of it
 _LONGEST_PIECE = 0.1  # seconds, so that Ctrl-C is heard
@@ -48,20 +47,6 @@ def limited(threads: int) -> Iterator[None]:
         _limit.reset(token)
 
 
-def beside(job: Callable[[], _T], chore: Callable[[], None], seconds: float) -> _T:
-    """The job's result. A helper does the chore meanwhile, if its `seconds` are worth one."""
-    if seconds < 2 * _WORTH_A_THREAD or (cores := available()) == 1:
-        chore()
-        return job()
-    future = _pool(cores - 1).submit(copy_context().run, chore)
-    result = job()
-    if future.cancel():
-        chore()
-    else:
-        future.result()
-    return result
-
-
 def _pieces(count: int, seconds: float, threads: int) -> Iterator[tuple[int, int]]:
     """Long pieces first and short ones last, so that the threads end together."""
     longest = max(1, int(count * _LONGEST_PIECE / seconds))
@@ -75,17 +60,17 @@ def _pieces(count: int, seconds: float, threads: int) -> Iterator[tuple[int, int
 
 def share(
     kernel: Callable[..., Any], count: int, seconds: float, *arguments: Any,
-    meanwhile: Callable[[], None] = lambda: None,
-) -> None:  # fmt: skip
+    meanwhile: Callable[[], Any] = lambda: None,
+) -> Any:  # fmt: skip
     """Run `kernel(start, stop, *arguments)` over range(count), about `seconds` of work in all.
 
-    The calling thread does `meanwhile` before it joins in. Helpers that run out of pieces go on
-    to whatever that shares in its turn.
+    The calling thread does `meanwhile` before it joins in, and returns its result. Helpers that
+    run out of pieces go on to whatever that shares in its turn.
     """
     if seconds < 2 * _WORTH_A_THREAD:
-        meanwhile()
+        result = meanwhile()
         kernel(0, count, *arguments)
-        return
+        return result
     cores = available()
     threads = min(cores, int(seconds / _WORTH_A_THREAD))
     queue = iter(list(_pieces(count, seconds, threads)))
@@ -98,7 +83,7 @@ def share(
 
     helpers = [_pool(cores - 1).submit(work) for _ in range(threads - 1)]
     try:
-        meanwhile()
+        result = meanwhile()
         work()
     finally:
         for _ in queue:  # after an interrupt, leave nothing for the helpers
@@ -106,3 +91,4 @@ def share(
         for future in helpers:
             if not future.cancel():
                 future.result()
+    return result

@@ -49,7 +49,7 @@ def solve(
     offsets, tangent = holes.boundary(hole, layout.v)
     (weight, own, turn, field), rests = np.zeros((4, len(hole) + 1), complex), []
 
-    def fill() -> None:
+    def fill(*_: int) -> None:
         direction, step = holes.direction[hole], 1 / layout.node_n
         np.multiply(tangent * direction, -1j * step, out=weight[:-1])
         np.multiply(holes.own_term(hole, layout.v, tangent), step, out=own[:-1])
@@ -60,7 +60,7 @@ def solve(
     if (holes.size * layout.counts).max() > _DELICATE:
         exact = holes.anchor[hole] + holes.boundary(hole, layout.precise_v)[0]
         nodes = Points.of(np.append(exact, fixed))
-    total = threads.beside(lambda: Sum(CAUCHY, nodes, tol=tol), fill, 5e-8 * len(hole))
+    total = threads.share(fill, 1, 5e-8 * len(hole), meanwhile=lambda: Sum(CAUCHY, nodes, tol=tol))
     plain, mixed, factor = layout.own_modes(holes.squeeze)
 
     def operator(vector: Array, extra: Array | None = None) -> Array:

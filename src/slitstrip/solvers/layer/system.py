@@ -43,18 +43,13 @@ class System:
         return Sum(LOG, self.mesh.nodes, tol=self._tol / 100, guards=self._parts.guards)
 
     def __call__(self, charges: Array) -> Array:
-        products, corrections = np.empty(len(self._rows)), np.empty(len(charges))
-        seconds = 4e-10 * len(self._entries)
-
-        def correct() -> None:
-            threads.share(
-                blocks.multiply, len(self.mesh.body), seconds, self._first_row,
-                self.mesh.first_node, self._first_entry, self._entries, charges, products,
-            )  # fmt: skip
-            corrections[:] = np.bincount(self._rows, products, len(charges))
-
-        total = threads.beside(lambda: self._sum(charges), correct, seconds)
-        return GREEN * (total + corrections)
+        products = np.empty(len(self._rows))
+        total = threads.share(
+            blocks.multiply, len(self.mesh.body), 4e-10 * len(self._entries), self._first_row,
+            self.mesh.first_node, self._first_entry, self._entries, charges, products,
+            meanwhile=lambda: self._sum(charges),
+        )  # fmt: skip
+        return GREEN * (total + np.bincount(self._rows, products, len(charges)))
 
     def blocks(self, block_of: Array, members: Array, position: Array, width: Array) -> Array:
         """Square diagonal blocks, flat and one after the other, zero past their nodes.
