@@ -22,7 +22,7 @@ def test_one_small_void():
 
 
 def test_against_finite_elements():
-    """The value is from benchmarks/fem.py, which agrees with its own coarser mesh to 1e-5."""
+    """From benchmarks/fem.py with 128 sides and 18 rounds, 1e-5 from its 64 sides and 14."""
     assert ss.conduction(FOUR, voids=VOIDS).extra_conductance == pytest.approx(0.514828, abs=1e-5)
 
 
