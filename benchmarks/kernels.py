@@ -10,9 +10,9 @@ from solvers import speedup
 from yardstick import best, duration, fmmlib, paper_nodes, table
 
 from slitstrip.geometry.frame import Points
-from slitstrip.sums import direct, plan
-from slitstrip.sums.lanes import WIDTH, at, spread, total
-from slitstrip.sums.plan import CAUCHY, LOG, PLANAR, Sum
+from slitstrip.sums.far import direct, plan
+from slitstrip.sums.far.plan import CAUCHY, LOG, PLANAR, Sum
+from slitstrip.sums.machine.lanes import WIDTH, at, spread, total
 
 _FLOPS_A_PAIR = 16  # in direct._cauchy, with its division counted as one and its maximum as none
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from yardstick import best, duration, table
 
 import slitstrip as ss
-from slitstrip.files.geometry import read_voids
+from slitstrip.reading.geometry import read_voids
 
 
 def error_against_time() -> Figure:

@@ -8,7 +8,7 @@ import numpy as np
 from pyfmmlib import LaplaceKernel, fmm_part
 from threadpoolctl import threadpool_limits
 
-from slitstrip.sums import threads
+from slitstrip.sums.machine import threads
 
 
 @contextmanager

@@ -16,17 +16,17 @@ __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
     from .batch import run_batch
-    from .fields.condenser import capacitance_matrix, capacity, condenser
-    from .fields.conduction import conduction
-    from .fields.disk_condenser import disk_condenser
-    from .fields.flow import flow
-    from .fields.stripline import stripline
-    from .files.geometry import read
-    from .files.results import load, save
+    from .fields.capacity import capacitance_matrix, capacity, condenser
+    from .fields.heat import conduction
+    from .fields.stream import flow
+    from .lines.stripline import stripline
     from .maps.preimage import circular_preimage, preimage
-    from .maps.slit_map import slit_map
+    from .paper.disk_condenser import disk_condenser
+    from .paper.kernel import NeumannKernel
+    from .paper.slit_map import slit_map
     from .plot import draw
-    from .solvers.neumann.kernel import NeumannKernel
+    from .reading.geometry import read
+    from .saving.results import load, save
 
 __all__ = [
     "AccuracyError",
@@ -55,17 +55,17 @@ __all__ = [
 # Imported on first use, so that Numba and Matplotlib load only for those who need them.
 _LAZY = {
     "batch": ["run_batch"],
-    "fields.condenser": ["capacitance_matrix", "capacity", "condenser"],
-    "fields.conduction": ["conduction"],
-    "fields.disk_condenser": ["disk_condenser"],
-    "fields.flow": ["flow"],
-    "fields.stripline": ["stripline"],
-    "files.geometry": ["read"],
-    "files.results": ["load", "save"],
+    "fields.capacity": ["capacitance_matrix", "capacity", "condenser"],
+    "fields.heat": ["conduction"],
+    "paper.disk_condenser": ["disk_condenser"],
+    "fields.stream": ["flow"],
+    "lines.stripline": ["stripline"],
+    "reading.geometry": ["read"],
+    "saving.results": ["load", "save"],
     "maps.preimage": ["circular_preimage", "preimage"],
-    "maps.slit_map": ["slit_map"],
+    "paper.slit_map": ["slit_map"],
     "plot": ["draw"],
-    "solvers.neumann.kernel": ["NeumannKernel"],
+    "paper.kernel": ["NeumannKernel"],
 }
 
 if not _TYPE_CHECKING:

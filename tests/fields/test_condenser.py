@@ -100,7 +100,7 @@ def test_the_matrix_is_a_maxwell_matrix(seed):
 
 
 def test_the_matrix_by_gmres(monkeypatch):
-    from slitstrip.solvers.layer import equations
+    from slitstrip.solvers.slits import equations
 
     expected = ss.capacitance_matrix(lattice(24))
     monkeypatch.setattr(equations, "_DENSE_FOR_MANY", 0)

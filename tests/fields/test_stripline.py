@@ -3,7 +3,7 @@ import pytest
 from cases import level_capacity
 
 import slitstrip as ss
-from slitstrip.fields.traces import Traces
+from slitstrip.lines.traces import Traces
 
 
 @pytest.mark.parametrize(("width", "ohm"), [(3.3260319, 25), (1.4423896, 50), (0.50396767, 100)])

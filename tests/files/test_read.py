@@ -13,8 +13,8 @@ from scipy.io import savemat
 
 import slitstrip as ss
 from slitstrip._base import limits
-from slitstrip.files.geometry import read_points, read_voids
-from slitstrip.files.numbers import number
+from slitstrip.reading.geometry import read_points, read_voids
+from slitstrip.reading.numbers import number
 
 TWO = [[2 - 1j, 3.5 + 0.5j], [-1j, -2.5 + 0.5j]]
 

@@ -9,8 +9,8 @@ from cases import FOUR, level_capacity
 from scipy.io import loadmat
 
 import slitstrip as ss
-from slitstrip.files import exports
-from slitstrip.files.geometry import LabelledStrip
+from slitstrip.reading.geometry import LabelledStrip
+from slitstrip.saving import exports
 
 STORED = Path(__file__).parent / "stored"
 SLIT = [(-0.5, 0.5)]

@@ -5,8 +5,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 import slitstrip as ss
-from slitstrip.files.geometry import LabelledStrip
 from slitstrip.geometry.segments import crossing
+from slitstrip.reading.geometry import LabelledStrip
 
 
 @pytest.mark.parametrize("slits", [FOUR, TWENTY_ONE, FOUR + 1e5])

@@ -11,8 +11,9 @@ from cases import FOUR, lattice
 
 import slitstrip as ss
 from slitstrip.geometry.frame import Points
-from slitstrip.sums import direct, lanes, threads
-from slitstrip.sums.plan import CAUCHY, LOG, PLANAR, Sum
+from slitstrip.sums.far import direct
+from slitstrip.sums.far.plan import CAUCHY, LOG, PLANAR, Sum
+from slitstrip.sums.machine import lanes, threads
 
 
 def terms(mode, z, sources, q):

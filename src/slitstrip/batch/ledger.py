@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import IO, Any, AnyStr, BinaryIO, NamedTuple
 
 from .._base import limits, progress
-from ..files.text import marked_encoding
+from ..reading.text import marked_encoding
 
 _OPENING = b'{"id": '
 

@@ -10,8 +10,8 @@ from itertools import islice
 from typing import Any, BinaryIO, NamedTuple
 
 from .._base import progress
-from ..files.source import Path
-from ..sums import threads
+from ..reading.source import Path
+from ..sums.machine import threads
 from .ledger import Ledger
 
 _GROUP_JOBS, _GROUP_SLITS = 64, 256

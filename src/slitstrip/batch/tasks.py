@@ -7,8 +7,8 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Array
-from ..files.summary import Summary, summarise
 from ..geometry.strip import Strip
+from ..saving.summary import Summary, summarise
 
 _METHOD = {"tol", "method", "nodes", "ratio"}
 OPTIONS = {
@@ -31,18 +31,18 @@ def _solver(task: str, options: dict[str, Any]) -> Callable[..., Any]:
             raise ValueError("a circular preimage takes no ratio, method or nodes")
         return circular_preimage
     if task == "capacity":
-        from ..fields.condenser import condenser
+        from ..fields.capacity import condenser
 
         return condenser
     if task == "flow":
-        from ..fields.flow import flow
+        from ..fields.stream import flow
 
         return flow
     if task == "conduction":
-        from ..fields.conduction import conduction
+        from ..fields.heat import conduction
 
         return conduction
-    from ..fields.stripline import stripline
+    from ..lines.stripline import stripline
 
     return stripline
 
@@ -61,7 +61,7 @@ def run(task: str, strip: Strip, options: dict[str, Any]) -> tuple[Any, Summary]
     at, matrices = options.pop("at", None), {}
     points: Array | None = None if at is None else checks.points(at).ravel()
     if options.pop("matrix", False):
-        from ..fields.condenser import capacitance_matrix
+        from ..fields.capacity import capacitance_matrix
 
         checks.per_slit(options.get("levels", 1), len(strip.slits), "levels")
         shared = {key: options[key] for key in options.keys() & _METHOD}

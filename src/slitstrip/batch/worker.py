@@ -16,7 +16,7 @@ from .._base import progress
 from .._base.checks import Array
 from .._base.errors import AccuracyError
 from ..geometry.strip import STANDARD_WALLS, Strip
-from ..sums import threads
+from ..sums.machine import threads
 from . import tasks
 from .ledger import Job
 

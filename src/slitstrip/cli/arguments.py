@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..files.numbers import number
+from ..reading.numbers import number
 
 File = Annotated[
     str,

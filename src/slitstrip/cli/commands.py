@@ -7,7 +7,7 @@ import numpy as np
 import typer
 
 from ..batch import tasks
-from ..files.geometry import read, read_points, read_voids
+from ..reading.geometry import read, read_points, read_voids
 from .arguments import (
     At,
     Encoding,

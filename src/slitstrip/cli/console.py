@@ -13,7 +13,7 @@ import typer
 from .._base import progress
 from .._base.errors import AccuracyError
 from ..batch.runner import WorkerLost
-from ..files.geometry import plain
+from ..reading.geometry import plain
 
 _QUIET_SECONDS = 0.3
 

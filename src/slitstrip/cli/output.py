@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from ..files import results
-from ..files.summary import Summary
+from ..saving import results
+from ..saving.summary import Summary
 from .arguments import check_output
 from .console import showing_progress
 from .tables import as_text

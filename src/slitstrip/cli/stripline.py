@@ -7,10 +7,10 @@ import typer
 
 from .._base import checks
 from ..batch import tasks
-from ..files.atomic import replacing
-from ..files.exports import write_touchstone
-from ..files.geometry import read
 from ..geometry.strip import Strip
+from ..reading.geometry import read
+from ..saving.atomic import replacing
+from ..saving.exports import write_touchstone
 from .arguments import (
     Encoding,
     Json,
@@ -42,7 +42,7 @@ def _from_dimensions(
     tol: float,
 ) -> tuple[Strip, dict[str, Any]]:
     """The strip, and the width if that was solved for."""
-    from ..fields.traces import Traces
+    from ..lines.traces import Traces
 
     given, metres = lengths(texts)
     if "--spacing" not in given or ("--width" in given) == (target is not None):

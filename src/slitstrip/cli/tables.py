@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from rich.cells import cell_len
 
-from ..files.summary import Summary
+from ..saving.summary import Summary
 
 _UNITS = {"capacitance": "F/m", "inductance": "H/m", "delay": "s/m"}
 _UNITS |= dict.fromkeys(("impedance", "odd", "even", "differential", "common"), "ohm")

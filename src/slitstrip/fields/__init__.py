@@ -1,1 +1,1 @@
-"""Condensers, flow, conduction and striplines: physics on top of the solvers."""
+"""Condensers, flow and conduction: physics on top of the solvers."""

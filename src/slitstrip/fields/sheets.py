@@ -5,10 +5,10 @@ import numpy as np
 from .._base.checks import Array
 from ..geometry.frame import HALF_HEIGHT, Points
 from ..geometry.neighbours import neighbours
-from ..solvers.layer import resolution
-from ..solvers.layer.density import Density
-from ..solvers.layer.equations import Equations, Floating
-from ..solvers.layer.mesh import Mesh
+from ..solvers.slits import resolution
+from ..solvers.slits.density import Density
+from ..solvers.slits.equations import Equations, Floating
+from ..solvers.slits.mesh import Mesh
 from .field import Field
 
 

@@ -1,1 +1,1 @@
-"""The preimage iteration and the map that it returns."""
+"""The conformal maps, in the user's coordinates."""

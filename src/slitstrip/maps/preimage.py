@@ -9,11 +9,12 @@ from .._base.errors import AccuracyError
 from ..geometry.frame import HALF_HEIGHT
 from ..geometry.neighbours import Neighbours, neighbours
 from ..geometry.strip import Strip, as_strip
-from ..solvers.holes.expansion import Expansion
-from . import paper, spectral
-from .families import CircleFamily, EllipseFamily, Family, ratio_for
-from .iteration import HISTORY, Stuck
-from .result import CircularPreimage, Preimage
+from ..paper import preimage as paper
+from ..solvers.mapping import spectral
+from ..solvers.mapping.expansion import Expansion
+from ..solvers.mapping.families import CircleFamily, EllipseFamily, Family, ratio_for
+from ..solvers.mapping.iteration import HISTORY, Stuck
+from .conformal import CircularPreimage, Preimage
 
 Map = TypeVar("Map", Preimage, CircularPreimage)
 

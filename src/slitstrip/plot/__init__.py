@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ..fields.condenser import Condenser
-from ..fields.conduction import Conduction
-from ..fields.flow import Flow
-from ..fields.stripline import Stripline
-from ..files.atomic import replacing
-from ..files.source import Path
+from ..fields.capacity import Condenser
+from ..fields.heat import Conduction
+from ..fields.stream import Flow
 from ..geometry.strip import Strip
-from ..maps.result import CircularPreimage, Preimage
+from ..lines.stripline import Stripline
+from ..maps.conformal import CircularPreimage, Preimage
+from ..reading.source import Path
+from ..saving.atomic import replacing
 from . import contours, frame, maps
 
 _DRAWERS: list[tuple[Any, Any]] = [

@@ -14,12 +14,12 @@ from matplotlib.patches import Circle
 from matplotlib.tri import Triangulation
 
 from .._base.checks import Array
-from ..fields.condenser import Condenser, condenser
-from ..fields.conduction import Conduction
-from ..fields.flow import Flow
-from ..fields.stripline import Stripline
+from ..fields.capacity import Condenser, condenser
+from ..fields.heat import Conduction
+from ..fields.stream import Flow
 from ..geometry.strip import Strip
-from ..solvers.neumann.domain import search_tree
+from ..lines.stripline import Stripline
+from ..paper.domain import search_tree
 from .frame import as_lines, draw_strip, window
 
 _ROWS, _MOST_COLUMNS = 130, 700

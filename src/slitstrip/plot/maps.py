@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 
 from ..geometry.strip import Strip
-from ..maps.result import CircularPreimage, Preimage
+from ..maps.conformal import CircularPreimage, Preimage
 from .frame import as_lines, draw_strip, window
 
 _ROWS = 14

@@ -3,8 +3,8 @@
 from math import sqrt
 
 from .._base.checks import Array
-from .blocks import dot
-from .compiled import kernel
+from .machine.compiled import kernel
+from .near.blocks import dot
 
 
 @kernel

@@ -3,8 +3,8 @@
 from math import cos, pi, sin, sqrt
 
 from .._base.checks import Array
-from .compiled import helper, kernel
-from .scalars import norm
+from .machine.compiled import helper, kernel
+from .machine.scalars import norm
 
 _SAMPLES = 12
 

@@ -1,0 +1,151 @@
+"""Condensers: the slits are held at given levels and the walls at zero."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks, limits
+from .._base.checks import Array
+from .._base.errors import AccuracyError
+from .._base.frozen import Frozen
+from ..geometry.frame import Points
+from ..geometry.strip import Strip, as_strip, slit_count
+from ..paper import fields as paper
+from ..solvers.slits.solve import solve
+from .field import Field, Options
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Condenser(Frozen):
+    """The harmonic u with u = levels on the slits and 0 on the walls, at unit permittivity."""
+
+    strip: Strip
+    levels: Array
+    charges: Array
+    error: float
+    _field: Field
+
+    @property
+    def capacity(self) -> float:
+        """∬ |∇u|² = Σ levels · charges."""
+        return float(self.levels @ self.charges)
+
+    @property
+    def total_charge(self) -> float:
+        return float(self.charges.sum())
+
+    def potential(self, z: ArrayLike) -> Any:
+        return self.strip._frame.evaluate(self._field.potential, z, float)
+
+    def field(self, z: ArrayLike, side: int = 1) -> Any:
+        """Ex + iEy = -∇u. On a slit, side=1 is the left bank seen from its first end."""
+        bank, scale, frame = checks.bank(side), abs(self.levels).max(initial=0), self.strip._frame
+
+        def field(points: Points, slack: Array) -> Array:
+            return scaled(self._field.gradient(points, slack, bank, scale), -1 / frame.unit)
+
+        return frame.evaluate(field, z, complex)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Condenser of {slit_count(self.strip)}: capacity {self.capacity:.13g}, "
+            f"total charge {self.total_charge:.13g}, error {self.error:.1e}>"
+        )
+
+
+def scaled(vectors: Array, factor: float) -> Array:
+    """factor · vectors, without making NaN of an infinite one."""
+    return np.where(np.isinf(vectors), vectors, np.where(np.isinf(vectors), 0, vectors) * factor)
+
+
+def _solved(
+    strip: Strip, levels: Array, options: Options, matrix: bool
+) -> tuple[Condenser, Any, str]:
+    if options.neumann:
+        field, capacitances, error, cause = paper.condenser(strip, levels, options)
+        return Condenser(strip, levels, capacitances @ levels, error, field), capacitances, cause
+    slits, size = strip._frame.precise(strip.slits), abs(levels).max(initial=0)
+    if not (size == 0 or 1e-100 < size < 1e100):
+        raise ValueError("the largest level must be between 1e-100 and 1e100: change the unit")
+    found = solve(slits, len(slits), lambda _, slit: levels[slit], options.tol, matrix=matrix)
+    result = Condenser(strip, levels, found.density.per_body(), found.error, found.density)
+    return result, found.matrix, found.cause
+
+
+def condenser(
+    strip: Strip | Any,
+    levels: ArrayLike = 1,
+    *,
+    tol: float = 1e-12,
+    method: str = "spectral",
+    nodes: int | None = None,
+    ratio: float | None = None,
+) -> Condenser:
+    """Solve the condenser with the slits at `levels` (one each, or one for all), walls at zero.
+
+    `tol` is relative: for the capacity to itself, for the potential to the largest level.
+    `nodes` and `ratio` go with method="neumann", as for `preimage`.
+    """
+    strip = as_strip(strip)
+    options = Options.checked(strip, tol, method, nodes, ratio)
+    result, _, cause = _solved(
+        strip, checks.per_slit(levels, len(strip.slits), "levels"), options, False
+    )
+    return options.enforced(result, cause)
+
+
+def capacity(
+    strip: Strip | Any,
+    levels: ArrayLike = 1,
+    *,
+    tol: float = 1e-12,
+    method: str = "spectral",
+    nodes: int | None = None,
+    ratio: float | None = None,
+) -> float:
+    """The capacity ∬ |∇u|² of `condenser(strip, levels)`."""
+    return condenser(strip, levels, tol=tol, method=method, nodes=nodes, ratio=ratio).capacity
+
+
+@dataclass(frozen=True)
+class Capacitances:
+    matrix: Array
+    error: float
+    cause: str
+
+
+def capacitances(strip: Strip, options: Options) -> Capacitances:
+    count = len(strip.slits)
+    if count > limits.MATRIX_SLITS:
+        raise ValueError(
+            f"a capacitance matrix of {count:,} slits is past the limit of {limits.MATRIX_SLITS:,}"
+        )
+    # The mesh is checked and refined on levels that differ between any two slits.
+    probe = 1 - 2 * (np.arange(count) * 0.6180339887498949 % 1)
+    result, matrix, cause = _solved(strip, probe, options, True)
+    asymmetry = abs(matrix - matrix.T).max(initial=0) / abs(matrix).max(initial=1e-300)
+    return Capacitances((matrix + matrix.T) / 2, max(result.error, asymmetry / 2), cause)
+
+
+def capacitance_matrix(
+    strip: Strip | Any,
+    *,
+    tol: float = 1e-12,
+    method: str = "spectral",
+    nodes: int | None = None,
+    ratio: float | None = None,
+) -> Array:
+    """The Maxwell matrix C, shape (m, m): charges = C · levels, capacity = levels · C · levels.
+
+    The mutual capacitance of two slits is -C[i, j]; a row's sum is the capacitance to the walls.
+    `tol` is relative to the largest entry.
+    """
+    strip = as_strip(strip)
+    options = Options.checked(strip, tol, method, nodes, ratio)
+    found = capacitances(strip, options)
+    try:
+        return options.enforced(found, found.cause).matrix
+    except AccuracyError as error:
+        raise AccuracyError(str(error), found.matrix) from None

@@ -1,0 +1,100 @@
+"""Heat conduction across a layer with perfectly conducting slits and insulating voids."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.checks import Array
+from .._base.frozen import Frozen
+from ..geometry.frame import HALF_HEIGHT, Points
+from ..geometry.strip import Strip, as_strip, slit_count
+from ..geometry.voids import checked_voids, diameters
+from ..solvers.slits.density import Density
+from ..solvers.slits.equations import Floating
+from ..solvers.slits.solve import solve
+from .capacity import scaled
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Conduction(Frozen):
+    """The steady temperature, at unit conductivity.
+
+    `extra_conductance` is the heat flow between the walls that the slits and voids add, per unit
+    of temperature difference, conductivity and depth.
+    """
+
+    strip: Strip
+    temperatures: tuple[float, float]
+    slit_temperatures: Array
+    extra_conductance: float
+    error: float
+    _centers: Array
+    _radii: Array
+    _field: Density  # the temperature less y, for walls at ±π/2 that are at their own heights
+
+    @property
+    def voids(self) -> tuple[tuple[complex, float], ...]:
+        return tuple(zip(self._centers.tolist(), self._radii.tolist(), strict=True))
+
+    def temperature(self, z: ArrayLike) -> Any:
+        """NaN inside a void."""
+
+        def temperature(points: Points, slack: Array) -> Array:
+            return _between(self.temperatures, points.z.imag + self._field.potential(points, slack))
+
+        return self.strip._frame.evaluate(temperature, z, float)
+
+    def flux(self, z: ArrayLike, side: int = 1) -> Any:
+        """qx + iqy = -∇T. On a slit, side=1 is the left bank seen from its first end."""
+        bank, (bottom, top) = checks.bank(side), self.strip.walls
+        slope = (self.temperatures[1] - self.temperatures[0]) / (top - bottom)
+
+        def flux(points: Points, slack: Array) -> Array:
+            return scaled(self._field.gradient(points, slack, bank, HALF_HEIGHT) + 1j, -slope)
+
+        return self.strip._frame.evaluate(flux, z, complex)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Conduction with {slit_count(self.strip)} and {len(self._radii):,} voids: "
+            f"extra conductance {self.extra_conductance:.13g}, error {self.error:.1e}>"
+        )
+
+
+def _between(temperatures: tuple[float, float], height: Array) -> Array:
+    return temperatures[0] + (temperatures[1] - temperatures[0]) * (height / np.pi + 0.5)
+
+
+def conduction(
+    strip: Strip | Any,
+    *,
+    voids: Any = (),
+    temperatures: tuple[float, float] = (0, 1),
+    tol: float = 1e-12,
+) -> Conduction:
+    """Conduction between walls at `temperatures` (bottom, top).
+
+    Each slit conducts perfectly and takes in no net heat. `voids` are insulating circles, given
+    as (centre, radius) pairs. `tol` is relative to the temperature difference.
+    """
+    strip, tol = as_strip(strip), checks.tolerance(tol)
+    if np.shape(temperatures) != (2,):
+        raise ValueError(
+            f"temperatures must be two numbers (bottom, top), not {temperatures!r:.60}"
+        )
+    bottom, top = (checks.finite(value, "a wall's temperature") for value in temperatures)
+    centers, radii = checked_voids(voids, strip)
+    circles = diameters(centers.astype(np.clongdouble), radii)
+    bodies, count = strip._frame.precise(np.concatenate((strip.slits, circles))), len(strip.slits)
+    found = solve(
+        bodies, count, lambda points, _: -points.z.imag, tol,
+        floating=Floating(np.zeros(len(bodies))), scale=HALF_HEIGHT,
+    )  # fmt: skip
+    result = Conduction(
+        strip, (bottom, top), _between((bottom, top), found.constants[:count]),
+        -found.density.dipole() / np.pi**2 + 0.0, found.error, centers, radii, found.density,
+    )  # fmt: skip
+    return checks.accurate(result, tol, found.cause)

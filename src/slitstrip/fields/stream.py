@@ -1,0 +1,262 @@
+"""Ideal flow along the channel, past slits that may carry circulation or move."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.checks import Array
+from .._base.errors import GeometryError
+from .._base.frozen import Frozen, frozen
+from ..geometry.frame import HALF_HEIGHT, Points
+from ..geometry.strip import Strip, as_strip, slit_count
+from ..paper import fields as paper
+from ..paper.fields import Pullback
+from ..solvers.slits.density import Density
+from ..solvers.slits.equations import Floating
+from ..solvers.slits.solve import solve
+from . import sheets
+from .field import Field, Options
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Flow(Frozen):
+    """The complex potential W = φ + iψ, with ψ = speed·y on the walls and Re W(i·top) = 0.
+
+    `stream_values` is ψ on each slit (at its centre, if it moves). `blockage` is the growth of
+    W - speed·z along the top wall from -∞ to +∞. The fluid has unit density. On a slit, side=1 is
+    the left bank seen from its first end, and side=-1 the right.
+    """
+
+    strip: Strip
+    speed: float
+    circulations: Array
+    velocities: Array
+    rotations: Array
+    stream_values: Array
+    blockage: float
+    error: float
+    _field: Field  # (ψ - speed·y) / unit
+    _scale: float
+
+    @property
+    def _moving(self) -> bool:
+        return bool(self.velocities.any() or self.rotations.any())
+
+    @cached_property
+    def _slits(self) -> Array:
+        return self.strip._frame.precise(self.strip.slits)
+
+    @cached_property
+    def _conjugate(self) -> Callable[[Points, Array, float], Array]:
+        """(φ - speed·x) / unit."""
+        field, frame = self._field, self.strip._frame
+        if isinstance(field, Pullback):
+            return lambda *at: -field.analytic(*at).imag
+        assert isinstance(field, Density)
+        potential = sheets.VelocityPotential(field, self._slits, self.circulations / frame.unit)
+        constant = potential.on_top_wall(frame.zero)
+        return lambda *at: potential(*at) - constant
+
+    def potential(self, z: ArrayLike, side: int = 1) -> Any:
+        """W. From left to right, its real part drops by a slit's circulation across the line from
+        that slit's lower end (its right end, if it is level) straight down to the bottom wall."""
+        bank, frame = checks.bank(side), self.strip._frame
+
+        def potential(points: Points, slack: Array) -> Array:
+            extra = self._conjugate(points, slack, bank) + 1j * self._field.potential(points, slack)
+            return self.speed * frame.user(points.z) + frame.unit * extra
+
+        return frame.evaluate(potential, z, complex)
+
+    def stream_function(self, z: ArrayLike) -> Any:
+        frame = self.strip._frame
+
+        def stream(points: Points, slack: Array) -> Array:
+            return self.speed * frame.user(points.z).imag + frame.unit * self._field.potential(
+                points, slack
+            )
+
+        return frame.evaluate(stream, z, float)
+
+    def _velocity(self, points: Points, slack: Array, bank: float) -> Array:
+        gradient = self._field.gradient(points, slack, bank, self._scale)
+        gradient.real, gradient.imag = gradient.imag + self.speed, -gradient.real
+        return gradient
+
+    def velocity(self, z: ArrayLike, side: int = 1) -> Any:
+        """u + iv. Infinite at a slit's end, unless the flow leaves that end smoothly."""
+        bank = checks.bank(side)
+        return self.strip._frame.evaluate(partial(self._velocity, bank=bank), z, complex)
+
+    @cached_property
+    def _rate(self) -> sheets.PotentialRate:
+        assert isinstance(self._field, Density)
+        rotations = self.rotations * self.strip._frame.unit
+        return sheets.PotentialRate(
+            self._field, self._slits, self.speed, self.velocities, rotations
+        )
+
+    def pressure(self, z: ArrayLike, side: int = 1) -> Any:
+        """The pressure above that far upstream: (speed² - |velocity|²)/2 - ∂φ/∂t.
+
+        Moving slits are taken to keep their velocities, rotations and circulations.
+        """
+        bank = checks.bank(side)
+
+        def pressure(points: Points, slack: Array) -> Array:
+            steady = (self.speed**2 - abs(self._velocity(points, slack, bank)) ** 2) / 2
+            return steady - self._rate(points, slack, bank) if self._moving else steady
+
+        return self.strip._frame.evaluate(pressure, z, float)
+
+    @cached_property
+    def _loads(self) -> tuple[Array, Array]:
+        if self._moving:
+            raise ValueError("forces and moments are computed only when all slits are at rest")
+        forces, moments = sheets.loads(self._field, self._slits, self.speed)
+        unit = self.strip._frame.unit
+        return frozen(unit * forces), frozen(unit**2 * moments)
+
+    @property
+    def forces(self) -> Array:
+        """Fx + iFy on each slit, the suction at its ends included."""
+        return self._loads[0]
+
+    @property
+    def moments(self) -> Array:
+        """The anticlockwise moment on each slit about its centre."""
+        return self._loads[1]
+
+    @property
+    def _uniform(self) -> bool:
+        return bool(self.speed and not self._moving and not self.circulations.any())
+
+    def _extreme(self, sign: float) -> Array:
+        """The greatest sign·φ on each slit, by narrowing a bracket on the way around it."""
+        slits, count = self._slits[:, :, None], len(self._slits)
+        best, width, top = np.zeros(count), np.pi, np.full(count, -np.inf)
+        for samples in (33, *[9] * 19):
+            angle = best[:, None] + width * np.linspace(-1, 1, samples)
+            fraction = np.sin(angle.astype(np.longdouble) / 2) ** 2
+            points = Points.of((slits[:, 0] + fraction * (slits[:, 1] - slits[:, 0])).ravel())
+            values, left = self.speed * points.z.real, np.sin(angle).ravel() >= 0
+            for bank, chosen in ((1.0, left), (-1.0, ~left)):
+                on_bank = points.take(chosen)
+                values[chosen] += self._conjugate(on_bank, 1e-15 * abs(on_bank.z), bank)
+            values = sign * values.reshape(angle.shape)
+            best, top = angle[np.arange(count), values.argmax(axis=1)], values.max(axis=1)
+            width *= 2 / (samples - 1)
+            if (top - values.min(axis=1) <= 1e-13 * self._scale).all():
+                break
+        return sign * top
+
+    @cached_property
+    def image(self) -> Strip:
+        """The strip with horizontal slits onto which W maps. Only for a plain uniform stream."""
+        if not self._uniform:
+            raise ValueError(
+                "W maps onto a slit strip only for a stream without circulation or motion"
+            )
+        frame = self.strip._frame
+        ends = frame.unit * np.column_stack((self._extreme(-1), self._extreme(1)))
+        bottom, top = sorted(self.speed * wall for wall in self.strip.walls)
+        slits = ends + self.speed * frame.origin.real + 1j * self.stream_values[:, None]
+        return Strip(slits, walls=(bottom, top))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Flow past {slit_count(self.strip)}: speed {self.speed:g}, "
+            f"blockage {self.blockage:.13g}, error {self.error:.1e}>"
+        )
+
+
+def _downstream_ends(strip: Strip, oncoming: Array) -> Array:
+    span = strip.slits[:, 1] - strip.slits[:, 0]
+    along = (span * oncoming.conj()).real
+    square = np.flatnonzero(abs(along) <= 1e-12 * abs(span * oncoming))
+    if len(square):
+        cause = "is square to the stream" if oncoming[square[0]] else "meets no stream"
+        raise GeometryError(
+            f"slit {square[0]} {cause}, so it has no downstream end for the Kutta condition", square
+        )
+    return (along > 0).astype(int)
+
+
+def flow(
+    strip: Strip | Any,
+    *,
+    speed: float = 1,
+    circulations: ArrayLike | str = 0,
+    velocities: ArrayLike = 0,
+    rotations: ArrayLike = 0,
+    tol: float = 1e-12,
+    method: str = "spectral",
+    nodes: int | None = None,
+    ratio: float | None = None,
+) -> Flow:
+    """Incompressible, irrotational flow along the channel, at `speed` far from the slits.
+
+    Each slit may have an anticlockwise circulation, a velocity u + iv, and an anticlockwise rate
+    of rotation about its centre. circulations="kutta" picks those that keep the downstream ends
+    smooth. `tol` is relative to the size of the stream function. `nodes` and `ratio` go with
+    method="neumann", which solves the plain uniform stream only.
+    """
+    strip, speed = as_strip(strip), checks.finite(speed, "speed")
+    options, frame, count = (
+        Options.checked(strip, tol, method, nodes, ratio),
+        strip._frame,
+        len(strip.slits),
+    )
+    kutta = isinstance(circulations, str)
+    if kutta and str(circulations).lower() != "kutta":
+        raise ValueError(f"circulations must be real numbers or 'kutta', not {circulations!r}")
+    given = checks.per_slit(0 if kutta else circulations, count, "circulations")
+    moves = checks.per_slit(velocities, count, "velocities", complex)
+    turns = checks.per_slit(rotations, count, "rotations")
+    sizes = np.concatenate(([speed], given / frame.unit, moves, turns * frame.unit))
+    if not (abs(sizes).max() == 0 or 1e-100 < abs(sizes).max() < 1e100):
+        raise ValueError("the largest speed must be between 1e-100 and 1e100: change the unit")
+    field: Field
+    if options.neumann:
+        if kutta or sizes[1:].any():
+            raise ValueError(
+                "method='neumann' has no circulation or motion: use the default method"
+            )
+        field, values, blockage, error, cause = paper.stream(strip, speed, options)
+        scale = abs(speed) * HALF_HEIGHT
+    else:
+        slits = frame.precise(strip.slits)
+        centers, spin = Points.of(slits.mean(axis=1)), turns * frame.unit
+
+        def data(points: Points, slit: Array) -> Array:
+            arm = (points.anchor - centers.anchor[slit]) + (points.offset - centers.offset[slit])
+            rigid = (moves[slit].conj() * arm).imag - spin[slit] * abs(arm) ** 2 / 2
+            return rigid - speed * points.z.imag
+
+        ends = _downstream_ends(strip, speed - moves) if kutta else None
+        scale = max(abs(speed) * HALF_HEIGHT, abs(given).max(initial=0) / frame.unit / (2 * np.pi))
+        # The Kutta condition reads the density at an end, where it converges more slowly.
+        margin = 32 if kutta else 1
+        field, values, error, scale, cause, _ = solve(
+            slits,
+            count,
+            data,
+            options.tol / margin,
+            floating=Floating(given / frame.unit, ends),
+            scale=scale,
+        )
+        error *= margin
+        if kutta:
+            given = frame.unit * field.per_body()
+        blockage = -field.dipole() / np.pi - given.sum() / (2 * frame.unit)
+    values, blockage = (
+        frame.unit * values + speed * frame.origin.imag,
+        float(frame.unit * blockage) + 0.0,
+    )
+    result = Flow(strip, speed, given, moves, turns, values, blockage, error, field, scale)
+    return options.enforced(result, cause)

@@ -1,0 +1,1 @@
+"""Transmission lines: their cross-sections, matrices and networks."""

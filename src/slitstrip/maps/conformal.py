@@ -1,0 +1,214 @@
+"""The conformal map, in the user's coordinates."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks, limits
+from .._base.checks import EPS, Array
+from .._base.errors import PrecisionWarning
+from .._base.frozen import Frozen, frozen
+from ..geometry.frame import HALF_HEIGHT, Points, in_chunks, not_a_number
+from ..geometry.strip import Strip, slit_count
+from ..solvers.mapping.iteration import HISTORY
+from ..solvers.mapping.shapes import Circles, Ellipses, Holes
+
+
+class Core(Protocol):
+    """F(ξ) - ξ, its derivative, and F⁻¹(z) - z on the standard strip; NaN inside a hole."""
+
+    @property
+    def holes(self) -> Holes: ...
+    def value(self, points: Points, slack: Array) -> Array: ...
+    def slope(self, points: Points, slack: Array) -> Array: ...
+    def backward(self, points: Points, slack: Array, side: float) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Map(Frozen):
+    strip: Strip
+    error: float
+    _core: Core
+    _history: Array
+    _tol: float
+
+    @property
+    def history(self) -> "np.recarray[Any, Any]":
+        """One record a step: `miss` (the paper's E_k, on the standard strip), `gmres_steps`."""
+        return self._history.view(HISTORY).view(np.recarray)
+
+    def _forward(self, points: Points, slack: Array) -> Array:
+        # The holes are only as well placed as the map is accurate.
+        return self._core.value(points, slack + 16 * self.error)
+
+    def _moved(
+        self, shift: Callable[[Points, Array], Array], points: Points, slack: Array
+    ) -> Array:
+        offset = points.offset + shift(points, slack) if len(self.strip.slits) else points.offset
+        z = self.strip._frame.user(points.anchor + offset)
+        z.imag = np.clip(z.imag, *self.strip.walls)
+        return z
+
+    def _in_disk(self, function: Callable[[Array, Points, Array], Array], w: ArrayLike) -> Any:
+        """`function(w, Ψ(w) as standard points, their rounding)`; NaN outside the unit disk."""
+
+        def chunk(w: Array) -> Array:
+            values = not_a_number(len(w), complex)
+            inside = (abs(w) <= 1 + 4 * EPS) & (w != 1) & (w != -1)
+            v = w[inside]
+            xi = 2 * np.arctanh(v)
+            xi.imag = np.clip(xi.imag, -HALF_HEIGHT, HALF_HEIGHT)
+            points = Points(np.full(len(v), complex(self.strip._frame.zero)), xi)
+            z = points.z
+            slack = EPS * (8 / abs((1 - v) * (1 + v)) + 4 * abs(xi))
+            values[inside] = function(
+                v, Points(z, (points.anchor - z) + xi), np.minimum(slack, 1e-3)
+            )
+            return values
+
+        return in_chunks(chunk, w, complex)
+
+    def __call__(self, w: ArrayLike) -> Any:
+        """z = phi(w) for w in G. phi(±1) = ±∞ and phi(i) = i·top."""
+        w = checks.points(w)
+        z = np.asarray(self._in_disk(lambda _, *at: self._moved(self._forward, *at), w))
+        for end in (1, -1):
+            z[w == end] = complex(end * np.inf, self.strip._frame.origin.imag)
+        return z[()]
+
+    def derivative(self, w: ArrayLike) -> Any:
+        """dz/dw. It vanishes at the preimages of the slits' ends and is infinite at ±1."""
+
+        def slope(w: Array, points: Points, slack: Array) -> Array:
+            own = (
+                1 + self._core.slope(points, slack + 16 * self.error)
+                if len(self.strip.slits)
+                else 1
+            )
+            return own * (2 * self.strip._frame.unit) / ((1 - w) * (1 + w))
+
+        w = checks.points(w)
+        values = np.asarray(self._in_disk(slope, w))
+        values[(w == 1) | (w == -1)] = np.inf
+        return values[()]
+
+    def from_ellipses(self, xi: ArrayLike) -> Any:
+        """z = F(ξ), from the strip with holes, in the user's units. Good at any x."""
+        return self.strip._frame.evaluate(lambda *at: self._moved(self._forward, *at), xi, complex)
+
+    def to_ellipses(self, z: ArrayLike, side: int = 1) -> Any:
+        """ξ = F⁻¹(z). On a slit, side=1 is the left bank seen from its first end, -1 the right."""
+        bank = checks.bank(side)
+
+        def backward(points: Points, slack: Array) -> Array:
+            return self._core.backward(points, slack + min(self.error, 1e-12), bank)
+
+        return self.strip._frame.evaluate(lambda *at: self._moved(backward, *at), z, complex)
+
+    def _to_disk(self, xi: Array, advice: str) -> Array:
+        """Ψ⁻¹ of points of the user's strip, in place."""
+        frame, flat, farthest = self.strip._frame, xi.reshape(-1), 0.0
+        for start in range(0, len(flat), 1 << 17):
+            part = flat[start : start + (1 << 17)]
+            known = np.isfinite(part)
+            half = (part[known] - 1j * frame.origin.imag) / (2 * frame.unit)
+            farthest = max(farthest, 2 * abs(half.real).max(initial=0))
+            part[known] = np.tanh(half)
+        if (loss := EPS / 4 * np.exp(min(farthest, 50.0))) > max(self._tol, 1e-12):
+            warnings.warn(
+                f"points lie so far along the strip that the unit disk holds only "
+                f"{max(0, int(-np.log10(loss)))} of their digits; {advice}",
+                PrecisionWarning,
+                stacklevel=3,
+            )
+        return xi
+
+    def inverse(self, z: ArrayLike, side: int = 1) -> Any:
+        """w = phi⁻¹(z), with `side` as in `to_ellipses`. Warns if the disk loses digits."""
+        z = checks.points(z)
+        w = self._to_disk(np.asarray(self.to_ellipses(z, side)), "to_ellipses keeps them all")
+        if (ends := np.isinf(z.real)).any():
+            ends &= (z.imag >= self.strip.walls[0]) & (z.imag <= self.strip.walls[1])
+            w[ends] = np.sign(z.real[ends])
+        return w[()]
+
+    def _outline(self, n: int) -> tuple[Array, Array]:
+        """The holes in the user's strip at t = 2πj/n, and their derivatives by t."""
+        count = len(self.strip.slits)
+        if not isinstance(n, Integral) or not 0 < int(n) <= limits.POINTS // max(count, 1):
+            raise ValueError(
+                f"n must be a positive whole number, for at most {limits.POINTS:,} points in all, "
+                f"not {n!r}"
+            )
+        holes, frame = self._core.holes, self.strip._frame
+        offsets, tangent = holes.boundary(
+            np.arange(count)[:, None], np.exp(2j * np.pi * np.arange(n) / n)
+        )
+        return frame.user(holes.anchor[:, None] + offsets), frame.unit * tangent
+
+    def boundary(self, n: int = 256) -> Array:
+        """n points on each hole of G, anticlockwise and evenly spaced in its parameter: (m, n)."""
+        return self._to_disk(self._outline(n)[0], "from_ellipses and to_ellipses keep them all")
+
+
+class Preimage(_Map):
+    """phi(w) = F(Ψ(w)), Ψ(w) = log((1 + w)/(1 - w)), where F maps a strip with ellipses."""
+
+    @property
+    def _holes(self) -> Ellipses:
+        assert isinstance(self._core.holes, Ellipses)
+        return self._core.holes
+
+    @property
+    def centers(self) -> Array:
+        """The ellipses' centres in the user's strip, shape (m,)."""
+        return frozen(self.strip._frame.user(self._holes.center))
+
+    @property
+    def axes(self) -> Array:
+        """The ellipses' whole major axes, each parallel to its slit, shape (m,)."""
+        return frozen(self.strip._frame.unit * self._holes.size)
+
+    @property
+    def ratio(self) -> float:
+        """Minor axis over major axis."""
+        return self._holes.ratio
+
+    def __repr__(self) -> str:
+        return (
+            f"<Preimage of {slit_count(self.strip)}: ratio {self.ratio:g}, "
+            f"{len(self._history)} steps, error {self.error:.1e}>"
+        )
+
+
+class CircularPreimage(_Map):
+    """A map whose holes are true circles of the unit disk."""
+
+    def _circles(self) -> tuple[Array, Array]:
+        holes = self._core.holes
+        assert isinstance(holes, Circles)
+        p = holes.center - self.strip._frame.zero
+        w, radius = np.tanh(p / 2), holes.radius
+        depth = 2 * np.cos(p.imag) / (np.cosh(np.minimum(abs(p.real), 700)) + np.cos(p.imag))
+        shrink = 1 - (radius * abs(w)) ** 2
+        return frozen(w * (1 - radius**2) / shrink), frozen(radius * depth / shrink)
+
+    @property
+    def centers(self) -> Array:
+        """The circles' centres in the unit disk, shape (m,)."""
+        return self._circles()[0]
+
+    @property
+    def radii(self) -> Array:
+        return self._circles()[1]
+
+    def __repr__(self) -> str:
+        return (
+            f"<CircularPreimage of {slit_count(self.strip)}: "
+            f"{len(self._history)} steps, error {self.error:.1e}>"
+        )

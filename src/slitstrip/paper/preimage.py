@@ -1,0 +1,176 @@
+"""The preimage by the paper's method: Theorem 1 in the disk at every step of a plain iteration."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base import limits
+from .._base.checks import EPS, Array
+from .._base.errors import AccuracyError
+from .._base.frozen import Frozen
+from ..geometry.frame import HALF_HEIGHT, Points
+from ..geometry.neighbours import Neighbours
+from ..geometry.strip import Strip
+from ..maps.conformal import Preimage
+from ..solvers.mapping import expansion
+from ..solvers.mapping.expansion import Expansion
+from ..solvers.mapping.families import EllipseFamily
+from ..solvers.mapping.iteration import HISTORY, Iteration, Room, Stuck
+from ..solvers.mapping.layout import Layout, quick_size
+from ..solvers.mapping.shapes import Holes
+from .domain import Domain, differentiate, search_tree
+from .theorems import Potential, Slits, change, theorem_1, traces
+
+BOLDNESS = 0.25  # fatter than the spectral method's holes: a hole takes about 15/ratio nodes here
+_MOST_STEPS = 100  # the paper's Max
+_MOST_NODES = limits.NODES_PER_CURVE // 2  # so that a check on twice as many fits
+_HALF_LENGTH = 8.0
+_USE_DEFAULT = "use the default method, which works in the strip"
+
+
+def disk_domain(holes: Holes, middle: float, n: int) -> Domain:
+    """G with n nodes a curve, for the strip moved so that x = middle is the disk's centre."""
+    v = np.exp(2j * np.pi * np.arange(n) / n)
+    offsets, tangent = holes.boundary(np.arange(len(holes.size))[:, None], v)
+    curves = np.tanh((holes.anchor[:, None] - middle + offsets) / 2)
+    return Domain.around(curves, tangent * (1 - curves) * (1 + curves) / 2)
+
+
+def on_circle(x: float) -> complex:
+    """The point of the unit circle that is x on the top wall."""
+    return complex(np.tanh(complex(x, HALF_HEIGHT) / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class CauchyMap(Frozen):
+    """F - ξ and F⁻¹ - z on the standard strip, by Cauchy integrals in the disk."""
+
+    strip: Strip
+    holes: Holes
+    middle: float
+    displacement: Potential
+    tol: float
+
+    def _in_disk(self, points: Points) -> Array:
+        return np.tanh(((points.anchor - self.middle) + points.offset) / 2)
+
+    def value(self, points: Points, slack: Array) -> Array:
+        return self.displacement.domain.within(
+            self.displacement, self._in_disk(points), complex, slack
+        )
+
+    def slope(self, points: Points, slack: Array) -> Array:
+        def slope(w: Array) -> Array:
+            return self.displacement.slope(w) * (1 - w) * (1 + w) / 2
+
+        return self.displacement.domain.within(slope, self._in_disk(points), complex, slack)
+
+    @cached_property
+    def curved(self) -> Domain:
+        """The disk with curved slits, Ψ⁻¹(Φ(G))."""
+        domain, shift = self.displacement.domain, np.tanh(self.displacement.values / 2)
+        points = (domain.points + shift) / (1 + domain.points * shift)
+        return Domain(points, differentiate(points), domain.sense)
+
+    @cached_property
+    def _on_slits(self) -> Expansion:
+        holes, values, frame = self.holes, self.displacement.values[1:], self.strip._frame
+        count, n = values.shape
+        offsets = holes.boundary(np.arange(count)[:, None], self.displacement.domain.points[0])[0]
+        trace = traces(((offsets + values) / holes.direction[:, None]).real).ravel()
+        slits, fixed = frame.precise(self.strip.slits), complex(frame.zero, HALF_HEIGHT)
+        return expansion.inverse(holes, Layout(np.full(count, n)), trace, slits, fixed, self.tol)
+
+    def pulled_back(self, points: Points, slack: Array, side: float) -> tuple[Array, Array]:
+        """The points' preimages in this map's disk, and F⁻¹ - z.
+
+        Within a few nodes of a slit the trapezoidal rule cannot tell its banks apart. There the
+        same Cauchy integral is taken in closed form, from the series of its jump.
+        """
+        z, curved = self._in_disk(points), self.curved
+        close = search_tree(curved.points[1:])(z)[0] < 6 * abs(curved.weights[1:]).max()
+        w, shift = np.empty((2, len(z)), complex)
+        w[~close] = curved.cauchy(z[~close], self.displacement.domain.points)[0]
+        shift[~close] = -self.displacement(w[~close])
+        if close.any():
+            near = points.take(close)
+            shift[close] = self._on_slits.value(near, slack[close], side)
+            w[close] = self._in_disk(Points(near.anchor, near.offset + shift[close]))
+        return w, shift
+
+    def backward(self, points: Points, slack: Array, side: float) -> Array:
+        return self.pulled_back(points, slack, side)[1]
+
+
+class _Solver:
+    def __init__(self, middle: float, fixed: complex) -> None:
+        self.middle, self.fixed, self.n = middle, on_circle(fixed.real - middle), 0
+
+    def solve(self, holes: Holes, n: int) -> tuple[Domain, Slits]:
+        domain = disk_domain(holes, self.middle, n)
+        slits = theorem_1(domain, np.angle(holes.direction), domain.roomy_point(), self.fixed)
+        return domain, slits._replace(center=slits.center - (holes.anchor - self.middle))
+
+    def __call__(self, holes: Holes, room: Room, miss: float) -> Slits:
+        self.holes, (self.domain, self.slits) = holes, self.solve(holes, self.n)
+        return self.slits
+
+
+def _first_count(iteration: Iteration, middle: float, ratio: float, tol: float) -> float:
+    """Nodes for the trapezoidal rule across a hole, between holes, and along the unit circle."""
+    to_circle = 1 - abs(disk_domain(iteration.holes, middle, 64).points[1:]).max()
+    rate = min(1.6 * ratio, 0.7 * iteration.room.clear.min(), 1.2 * to_circle, 0.4)
+    return max(8.0, -np.log(tol)) / max(rate, 1e-12)
+
+
+class Found(NamedTuple):
+    map: Preimage
+    core: CauchyMap
+    miss: float  # of the slits that the holes truly map to
+    cause: str
+
+
+def find(strip: Strip, ratio: float, near: Neighbours, tol: float, nodes: int | None) -> Found:
+    slits, aim = strip._frame.precise(strip.slits), max(tol, 1e-14)
+    left, right = float(slits.real.min()), float(slits.real.max())
+    if right - left > 2 * _HALF_LENGTH:
+        raise AccuracyError(
+            f"the slits span {(right - left) / np.pi:.3g} strip heights, too long for the "
+            f"unit disk of method='neumann' (at most {2 * _HALF_LENGTH / np.pi:.2g}): "
+            + _USE_DEFAULT
+        )
+    fixed, middle = complex(strip._frame.zero, HALF_HEIGHT), (left + right) / 2
+    iteration = Iteration(EllipseFamily(slits, ratio, 1 - ratio / 2), near, fixed, depth=0)
+    solver, best = _Solver(middle, fixed), None
+    wanted = nodes or _first_count(iteration, middle, ratio, aim)
+    most = min(_MOST_NODES, limits.UNKNOWNS // (2 * len(slits) + 2))
+    if nodes is None and wanted > 1.5 * most:
+        raise AccuracyError(
+            f"the slits are too long for the unit disk or too close for method='neumann', which "
+            f"would need {wanted:,.0f} nodes a curve (at most {most:,}): {_USE_DEFAULT}"
+        )
+    solver.n = nodes or int(quick_size(np.array(min(wanted, most))))
+    while True:
+        cause = f"method='neumann' does not resolve these slits; {_USE_DEFAULT}"
+        try:
+            settled = iteration.run(solver, max(aim / 100, 1e-14), _MOST_STEPS, mean=True)
+        except Stuck as stuck:
+            settled, cause = False, f"{stuck}; {_USE_DEFAULT}"
+        fine = solver.solve(solver.holes, 2 * solver.n)[1]
+        miss = float(iteration.misses(fine).max())
+        moved = change(solver.slits.displacement, fine.displacement)
+        error = (iteration.distance(miss, 16 * EPS) + moved) / HALF_HEIGHT
+        if not np.isfinite(error):
+            raise AccuracyError(cause, best and best.map)
+        displacement = Potential.analytic(solver.domain, solver.slits.displacement)
+        core = CauchyMap(strip, solver.holes, middle, displacement, error)
+        result = Preimage(strip, error, core, np.array(iteration.history, HISTORY), tol)
+        stalled = best is not None and error > best.map.error / 2
+        if best is None or error < best.map.error:
+            best = Found(result, core, miss, cause)
+        unsettled = not settled and iteration.miss > moved
+        if nodes or error <= aim or stalled or unsettled or 2 * solver.n > most:
+            return best
+        solver.n *= 2

@@ -1,0 +1,1 @@
+"""Saving and loading results, and exporting them for other programs."""

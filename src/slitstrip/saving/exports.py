@@ -1,0 +1,130 @@
+"""Results for other programs: JSON, CSV, MATLAB and Touchstone."""
+
+import csv
+import io
+import json
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .._base.checks import Array
+from ..geometry.strip import Strip
+from .summary import Summary
+
+_BOUNDARY_NODES = 256
+
+
+def write_json(result: Any, summary: Summary, file: BinaryIO) -> None:
+    file.write(json.dumps(summary.to_json(), allow_nan=False).encode() + b"\n")
+
+
+def _text(name: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return "'" + name if name.startswith(("=", "+", "-", "@")) else name
+
+
+def _split(columns: dict[str, Any]) -> dict[str, Any]:
+    real: dict[str, Any] = {}
+    for name, values in columns.items():
+        if name == "names":
+            real["name"] = [*map(_text, values)]
+        elif np.iscomplexobj(values):
+            x, y = ("x", "y") if name == "points" else (f"{name}_re", f"{name}_im")
+            real |= {x: values.real.tolist(), y: values.imag.tolist()}
+        else:
+            real[name] = np.asarray(values).tolist()
+    return real
+
+
+def write_csv(result: Any, summary: Summary, file: BinaryIO) -> None:
+    """One row a point if there are points; otherwise one a slit, with the totals on each."""
+    columns = _split(summary.per_point)
+    if not columns:
+        if hasattr(result, "strip"):
+            columns = dict(
+                zip(
+                    ("x1", "y1", "x2", "y2"), result.strip.slits.view(float).T.tolist(), strict=True
+                )
+            )
+        columns |= _split(summary.per_slit)
+        count = len(next(iter(columns.values())))
+        numbers = np.asarray(summary.details.get("signals", range(count)), int).tolist()
+        for name, matrix in summary.matrices.items():
+            for slit, column in zip(numbers, matrix.T.tolist(), strict=True):
+                values = dict(zip(numbers, column, strict=True))
+                columns[f"{name}_{slit}"] = [values.get(row, "") for row in range(count)]
+        for name, value in summary.whole.items():
+            parts = (
+                zip(("_bottom", "_top"), value, strict=True) if np.ndim(value) else [("", value)]
+            )
+            columns |= {name + suffix: [float(part)] * count for suffix, part in parts}
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
+    file.write(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+
+
+def _boundary(phi: Any) -> dict[str, Array]:
+    """The boundary of G with G on its left, the unit circle first, as the paper runs it."""
+    n, frame = _BOUNDARY_NODES, phi.strip._frame
+    clockwise = -np.arange(n) % n
+    xi, slope = (values[:, clockwise] for values in phi._outline(n))
+    holes, circle = phi.boundary(n)[:, clockwise], np.exp(2j * np.pi * np.arange(n) / n)
+    circle[n // 2] = -1
+    return {
+        "boundary": np.vstack((circle, holes)),
+        "boundary_derivative": np.vstack((1j * circle, -slope * (1 - holes**2) / (2 * frame.unit))),
+        "boundary_image": np.vstack((phi(circle), phi.from_ellipses(xi))),
+    }
+
+
+def write_mat(result: Any, summary: Summary, file: BinaryIO) -> None:
+    from scipy.io import savemat
+
+    variables = (
+        summary.whole | summary.per_slit | summary.matrices | summary.per_point | summary.details
+    )
+    if hasattr(result, "strip"):
+        variables |= {"slits": result.strip.slits, "walls": result.strip.walls}
+    if (history := variables.pop("history", None)) is not None:
+        variables |= {
+            "history": {name: history[name] for name in ("miss", "gmres_steps")}
+        } | _boundary(result)
+    if "names" in variables:
+        variables["names"] = np.array(variables["names"], object)
+    for name, value in variables.items():
+        if isinstance(value, Strip):
+            variables[name] = {"slits": value.slits, "walls": value.walls}
+    savemat(
+        file,
+        {name: value for name, value in variables.items() if value is not None},
+        oned_as="column",
+    )
+
+
+def write_touchstone(
+    line: Any, length: float, frequencies: Array, reference: float, file: BinaryIO
+) -> None:
+    """Version 1 of the format: at most four entries a line, and each matrix row on a new one."""
+    from ..lines.stripline import NOT_MODELLED
+
+    count = len(line.signals)
+    lines = [
+        f"! slitstrip: {length:.12g} m of stripline, relative permittivity {line.permittivity:g}",
+        f"! {NOT_MODELLED}",
+        *(
+            f"! Slit {slit} runs from port {k + 1} to port {count + k + 1}"
+            for k, slit in enumerate(line.signals)
+        ),
+        f"# Hz S RI R {reference!r}",
+    ]
+    for frequency, matrix in zip(
+        frequencies.tolist(), line.scattering(length, frequencies, reference), strict=True
+    ):
+        lead = repr(frequency)
+        for row in matrix.reshape(1, 4) if count == 1 else matrix:
+            for start in range(0, len(row), 4):
+                lines.append(
+                    " ".join([lead, *map(repr, row[start : start + 4].copy().view(float).tolist())])
+                )
+                lead = " "
+    file.write("\n".join([*lines, ""]).encode())

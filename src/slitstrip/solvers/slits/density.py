@@ -1,0 +1,127 @@
+"""A solved layer of charge, and its potential and derivatives anywhere in the strip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..._base.frozen import Frozen
+from ...geometry.frame import Points
+from ...sums.near import series
+from ...sums.near.elements import AT_START, INSIDE, POTENTIAL, SLOPE, VALUE
+from ...sums.near.series import Series
+from . import bulk
+from .mesh import Mesh
+from .rules import dipole_rule, rule
+
+GREEN = -1 / (2 * np.pi)
+
+
+@dataclass(frozen=True, eq=False)
+class Density(Frozen):
+    """u = Σ charges · G on the standard strip, G = -log|sinh((z-ζ)/2) / cosh((z-ζ̄)/2)| / 2π."""
+
+    mesh: Mesh
+    charges: Array  # at the mesh's nodes
+    tol: float
+    split: Array | None = None  # the charges as two rows: those summed in long doubles, the rest
+
+    def per_body(self, weights: Array | float = 1.0) -> Array:
+        """Σ weights · charges over each slit and void."""
+        return np.bincount(self.mesh.body_of, weights * self.charges).astype(float)
+
+    def dipole(self) -> float:
+        """Σ charges · y, which is all that the two ends of the channel see of the layer."""
+        return float(np.sum(self.charges * self.mesh.nodes.z.imag))
+
+    def _series(self, what: int, charges: Array) -> Series:
+        mesh = self.mesh
+        coefficients = np.empty_like(charges)
+        for kind, count, _, nodes in mesh.groups():
+            coefficients[nodes] = charges[nodes] @ rule(kind, count).to_modes.T
+        parts, carried = mesh.elements(self.tol), np.zeros(len(mesh.body))
+        return Series(parts, what, mesh.first_node, coefficients, carried, charges, self.tol)
+
+    @cached_property
+    def _potential(self) -> Series:
+        return self._series(
+            POTENTIAL, GREEN * (self.charges if self.split is None else self.split[1])
+        )
+
+    @cached_property
+    def _slope(self) -> Series:
+        return self._series(SLOPE, 1j * GREEN * self.charges)
+
+    def drift(self, velocities: Array) -> Series:
+        """The rate of change of v + iu while the charges move at these velocities."""
+        return self._series(SLOPE, -1j * GREEN * velocities * self.charges)
+
+    def potential(
+        self, points: Points, slack: Array | None = None, owner: Array | None = None
+    ) -> Array:
+        """u; NaN inside a void."""
+        values, places = self._potential(points, slack, owner=owner)
+        values[places == INSIDE] = np.nan
+        if self.split is not None:
+            values += bulk.potential(self.mesh, self.split[0], points)
+        return values
+
+    def gradient(self, points: Points, slack: Array | None, side: float, scale: float) -> Array:
+        """∂u/∂x + i ∂u/∂y. Infinite at a slit's end, unless the flow is smooth there.
+
+        `scale` is the size of u's data, against which an end's strength counts as zero.
+        """
+        values, places = self._slope(points, slack, side)
+        values = 1j * values.conj()
+        values[places == INSIDE] = complex(np.nan, np.nan)
+        if len(tips := (places >= AT_START).nonzero()[0]):
+            values[tips] = self._at_tips(*np.divmod(places[tips] - AT_START, 2), scale)
+        return values
+
+    def _at_tips(self, element: Array, at_stop: Array, scale: float) -> Array:
+        mesh = self.mesh
+        first, second = (self.per_body(mesh.tip_weights(end))[mesh.body[element]] for end in (0, 1))
+        strength = np.where((at_stop == 1) | mesh.backward[element], second, first)
+        span = mesh.span[element]
+        # Just inside the end, the remaining singular terms are opposite on the two banks.
+        inset = mesh.ends[element, 2 * at_stop + 1] + np.where(at_stop, -1e-12, 1e-12) * span
+        points = Points(mesh.ends[element, 2 * at_stop], inset)
+        mean = (self._slope(points, None, 1.0)[0] + self._slope(points, None, -1.0)[0]) / 2
+        smooth = abs(strength) * np.sqrt(abs(span)) <= 1e-12 * scale
+        return np.where(smooth, 1j * mean.conj(), complex(np.inf, np.inf))
+
+    def _conjugate_series(self, from_second: Array) -> Series:
+        """The layer as dipoles, leaving each slit's net charge at one of its ends."""
+        mesh, value = self.mesh, self._series(VALUE, 1j * GREEN * self.charges)
+        own = np.bincount(mesh.element_of, self.charges)
+        # Summed slit by slit: a running sum over all slits would lose digits.
+        pieces = np.split(own, np.flatnonzero(np.diff(mesh.body)) + 1)
+        before = np.concatenate([np.cumsum(piece) for piece in pieces]) - own
+        before -= np.where(from_second, 0, self.per_body())[mesh.body]
+        carried = np.where(mesh.backward, -(before + own), before)
+        first_node = 2 * mesh.first_node
+        fractions, spacing, dipoles = np.empty((3, first_node[-1]))
+        for kind, count, elements, nodes in mesh.groups():
+            new = first_node[elements, None] + np.arange(2 * count)
+            fractions[new], spacing[new], matrix = dipole_rule(kind, count)
+            dipoles[new] = self.charges[nodes] @ matrix.T + carried[elements, None] * spacing[new]
+        element = mesh.element_of.repeat(2)
+        span = mesh.span[element]
+        parts = value.parts._replace(
+            first_node=first_node,
+            offsets=mesh.ends[element, 1] + span * fractions,
+            guards=series.guards(spacing * abs(span)),
+        )
+        factor = 1j * GREEN
+        return value._replace(
+            parts=parts, carried=factor * carried, charges=factor * dipoles * span
+        )
+
+    def conjugate(self, from_second: Array) -> Series:
+        """A series whose real part v makes v + iu analytic, but for each slit's net charge.
+
+        That is left as a point charge, for the caller to add with its own choice of cut, at the
+        slit's second end where `from_second` holds, and otherwise at its first.
+        """
+        return self._conjugate_series(from_second) if len(self.charges) else self._slope

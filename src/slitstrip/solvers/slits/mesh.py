@@ -1,0 +1,129 @@
+"""The slits and voids cut into elements, with their nodes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..._base.frozen import Frozen
+from ...geometry.frame import Points
+from ...sums.near import series
+from ...sums.near.close import Elements
+from ...sums.near.elements import OVAL, PANEL, TIP, VOID
+from .rules import Rule, rule
+
+_KINDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh(Frozen):
+    """Elements in the order of their bodies, slits first, and along each slit."""
+
+    body: Array
+    kind: Array
+    count: Array  # of nodes, and of modes
+    ends: Array  # (elements, 4): anchor and offset of A, then of B
+    backward: Array  # whether the element runs against its slit: a tip at the second end
+
+    @classmethod
+    def of(cls, bodies: Array, slits: int, body: Array, cuts: Array, count: Array) -> "Mesh":
+        """Pieces of `bodies` (long doubles; a void is its diameter) between fractions `cuts`."""
+        first, last = cuts[:, 0] == 0, cuts[:, 1] == 1
+        kind = np.where(first & last, OVAL, np.where(first | last, TIP, PANEL))
+        kind[body >= slits] = VOID
+        backward = last & ~first
+        cuts = np.where(backward[:, None], cuts[:, ::-1], cuts)
+        a, b = bodies[body, :1], bodies[body, 1:]
+        points = Points.of(np.where(cuts <= 0.5, a + cuts * (b - a), b - (1 - cuts) * (b - a)))
+        ends = np.empty((len(body), 4), complex)
+        ends[:, ::2], ends[:, 1::2] = points
+        return cls(body, kind, count, ends, backward)
+
+    @cached_property
+    def span(self) -> Array:
+        return (self.ends[:, 2] - self.ends[:, 0]) + (self.ends[:, 3] - self.ends[:, 1])
+
+    @cached_property
+    def first_node(self) -> Array:
+        return series.starts(self.count)
+
+    @cached_property
+    def element_of(self) -> Array:
+        """Each node's element."""
+        return np.arange(len(self.body)).repeat(self.count)
+
+    @cached_property
+    def body_of(self) -> Array:
+        return self.body.repeat(self.count)
+
+    @cached_property
+    def _sorts(self) -> tuple[list[tuple[int, int]], Array]:
+        """The distinct (kind, count), and which of them each element is."""
+        keys = self.count * _KINDS + self.kind
+        distinct = sorted(set(keys.tolist()))
+        return [(key % _KINDS, key // _KINDS) for key in distinct], np.searchsorted(distinct, keys)
+
+    def groups(self) -> Iterator[tuple[int, int, Array, Array]]:
+        """For each distinct rule: kind, count, the elements and their nodes (elements, count)."""
+        for index, (kind, count) in enumerate(self._sorts[0]):
+            elements = (self._sorts[1] == index).nonzero()[0]
+            yield kind, count, elements, self.first_node[elements, None] + np.arange(count)
+
+    @cached_property
+    def _place(self) -> Array:
+        sorts, which = self._sorts
+        first = series.starts(np.array([count for _, count in sorts], int))
+        return np.arange(self.first_node[-1]) + (first[which] - self.first_node[:-1]).repeat(
+            self.count
+        )
+
+    def per_node(self, read: Callable[[Rule], Array]) -> Array:
+        """An array of each rule, laid out along the nodes."""
+        tables = [read(rule(*sort)) for sort in self._sorts[0]]
+        return np.concatenate(tables or [np.zeros(0)])[self._place]
+
+    def tables(self) -> tuple[Array, Array]:
+        """All `to_modes` matrices in one flat array, and where each element's starts."""
+        tables = [rule(*sort).to_modes.ravel() for sort in self._sorts[0]]
+        return np.concatenate(tables), series.starts(np.array([*map(len, tables)]))[self._sorts[1]]
+
+    def points(self, fractions: Array, precise: bool = False) -> Points:
+        """Points along the elements, one for each node; if `precise`, placed in long doubles."""
+        element = self.element_of
+        if precise:
+            a, b = self.ends.astype(np.clongdouble).reshape(-1, 2, 2).sum(axis=2)[element].T
+            return Points.of(a + (b - a) * fractions)
+        return Points(self.ends[element, 0], self.ends[element, 1] + self.span[element] * fractions)
+
+    @cached_property
+    def nodes(self) -> Points:
+        return self.points(self.per_node(lambda rule: rule.nodes))
+
+    def elements(self, tol: float) -> Elements:
+        length, void = abs(self.span), self.kind == VOID
+        growth = series.zone_digits(tol) / self.count
+        foci = self.ends[:, ::2].copy()
+        foci[void] = foci[void].mean(axis=1, keepdims=True)
+        spacing = self.per_node(lambda rule: rule.spacing) * length[self.element_of]
+        return Elements(
+            self.kind.copy(),
+            np.where(self.backward, -1.0, 0.0),
+            self.ends.copy(),
+            foci,
+            length * np.where(void, np.exp(growth), np.cosh(growth / 2)),
+            self.first_node,
+            self.nodes.offset,
+            series.guards(spacing),
+        )
+
+    def tip_weights(self, end: int) -> Array:
+        """Weights that sum a slit's charges to g, for the density g/√distance at end 0 or 1."""
+        element = self.element_of
+        if end == 0:
+            weights = self.per_node(lambda rule: rule.tips[0]) * ~self.backward[element]
+        else:
+            weights = self.per_node(lambda rule: rule.tips[1])
+            weights += self.per_node(lambda rule: rule.tips[0]) * self.backward[element]
+        return weights / np.sqrt(abs(self.span))[element]

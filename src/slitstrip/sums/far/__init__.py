@@ -1,0 +1,1 @@
+"""Sums of point charges, direct or by multipoles on a tree."""

@@ -1,0 +1,143 @@
+"""The sum over close sources, pair by pair."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..machine.compiled import helper, kernel
+from ..machine.lanes import WIDTH, at, first, larger, load, log, spread, store, total
+from ..machine.scalars import expm1, to_image
+from .expansions import add_series
+from .pairs import CAUCHY, LOG
+from .tree import COLUMN, ROOT, SCALES, START, STOP
+
+
+@helper
+def _cauchy(frame: Array, k: int, sources: Array, count: int) -> tuple:
+    """Σ w / (s - y) at WIDTH targets. Rows of `sources`: Re y, Im y, Re w, Im w, guard²."""
+    x, y, row = load(frame, k), load(frame, frame.shape[1] + k), sources.shape[1]
+    a = b = c = d = spread(0.0)
+    for j in range(count):
+        dx, dy = x - at(sources, j), y - at(sources, row + j)
+        scale = 1.0 / larger(dx * dx + dy * dy, at(sources, 4 * row + j))
+        dx, dy = dx * scale, dy * scale
+        re, im = at(sources, 2 * row + j), at(sources, 3 * row + j)
+        a, b, c, d = a + re * dx, b + im * dy, c + im * dx, d + re * dy
+    return a + b, c - d
+
+
+@helper
+def _logarithm(frame: Array, k: int, sources: Array, count: int) -> tuple:
+    """Σ w log|s - y| at WIDTH targets."""
+    x, y, row = load(frame, k), load(frame, frame.shape[1] + k), sources.shape[1]
+    a = spread(0.0)
+    for j in range(count):
+        dx, dy = x - at(sources, j), y - at(sources, row + j)
+        square = larger(dx * dx + dy * dy, at(sources, 4 * row + j))
+        a = a + at(sources, 2 * row + j) * log(square)
+    return a * 0.5, spread(0.0)
+
+
+@helper
+def _gather(
+    code: int, d: complex, e: complex, links: Array, frame: Array, guards: Array, weights: Array,
+    mode: int, sources: Array, count: int,
+) -> tuple[int, float]:  # fmt: skip
+    """Append a leaf or its image to `sources`, in the frame d + e s. Returns count and charge."""
+    flip, row, size = -1.0 if code & 1 else 1.0, frame.shape[1], sources.shape[1]
+    begin, end, charge = links[code >> 1, START], links[code >> 1, STOP], spread(0.0)
+    for k in range(begin, end, WIDTH):
+        x, y = load(frame, k), load(frame, row + k) * flip
+        x, y = x * e.real - y * e.imag + d.real, x * e.imag + y * e.real + d.imag
+        a, b = load(weights, k), load(weights, row + k) * flip
+        if mode == CAUCHY:
+            a, b = a * (x + 1.0) - b * y, a * y + b * (x + 1.0)
+        elif mode == LOG:
+            a = a * flip
+            charge = charge + first(a, end - k)
+        guard, place = load(guards, k), count + k - begin
+        store(sources, place, x)
+        store(sources, size + place, y)
+        store(sources, 2 * size + place, a)
+        store(sources, 3 * size + place, b)
+        store(sources, 4 * size + place, guard * guard * ((x + 1.0) * (x + 1.0) + y * y) + 1e-280)
+    return count + end - begin, total(charge)
+
+
+@helper
+def _add(
+    frame: Array, begin: int, targets: int, sources: Array, count: int, mode: int, level: float,
+    result: Array,
+) -> None:  # fmt: skip
+    for k in range(0, targets, WIDTH):
+        if mode == LOG:
+            a, b = _logarithm(frame, begin + k, sources, count)
+        else:
+            a, b = _cauchy(frame, begin + k, sources, count)
+        store(result, k, load(result, k) + (a + level))
+        store(result, result.shape[1] + k, load(result, result.shape[1] + k) + b)
+
+
+@kernel
+def finish(
+    start: int, stop: int, anchor: Array, offset: Array, order: Array, leaves: Array, links: Array,
+    center: Array, radius: Array, middle: Array, columns: Array, frame: Array, s_links: Array,
+    s_center: Array, s_frame: Array, guards: Array, finest: Array, weights: Array, near: Array,
+    ends: Array, shift: Array, mode: int, local: Array, waves: Array, out: Array,
+) -> None:  # fmt: skip
+    """For each target leaf: bring the close sources into its frame, sum them, add its series.
+
+    Sources much finer than the leaf stay in their own frame, and the targets go there instead.
+    """
+    most, widest = 0, 0
+    zero: Any = np.int64(0)  # a literal would compile the helpers twice
+    for index in range(start, stop):
+        leaf, count = leaves[index], 0
+        for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):
+            count += s_links[near[pair] >> 1, STOP] - s_links[near[pair] >> 1, START]
+        most, widest = max(most, count), max(widest, links[leaf, STOP] - links[leaf, START])
+    sources = np.empty((5, most + WIDTH))
+    result, moved = np.empty((2, widest + WIDTH)), np.empty((2, widest + WIDTH))
+    for index in range(start, stop):
+        leaf = leaves[index]
+        begin, root = links[leaf, START], links[leaf, ROOT]
+        targets, column = links[leaf, STOP] - begin, (columns[root] + 0.5) * COLUMN
+        for k in range(targets + WIDTH):
+            result[0, k] = result[1, k] = moved[0, k] = moved[1, k] = 0.0
+        for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):
+            code = np.int64(near[pair])
+            if radius[leaf] > 4 * SCALES * finest[code >> 1]:
+                there = s_center[code >> 1]
+                for k in range(targets):
+                    z = anchor[order[begin + k]]
+                    s = expm1(
+                        (to_image(z, there) if code & 1 else z - there) + offset[order[begin + k]]
+                    )
+                    moved[0, k], moved[1, k] = s.real, s.imag
+                count, charge = _gather(
+                    code, 0j, 1 + 0j, s_links, s_frame, guards, weights, mode, sources, zero
+                )
+                _add(
+                    moved,
+                    zero,
+                    targets,
+                    sources,
+                    count,
+                    mode,
+                    charge * (there.real - column),
+                    result,
+                )
+        count, level = zero, 0.0
+        for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):
+            code = np.int64(near[pair])
+            if not radius[leaf] > 4 * SCALES * finest[code >> 1]:
+                count, charge = _gather(
+                    code, shift[pair, 0], shift[pair, 1], s_links, s_frame, guards, weights, mode,
+                    sources, count,
+                )  # fmt: skip
+                level += charge * (center[leaf].real - column)
+        _add(frame, begin, targets, sources, count, mode, level, result)
+        add_series(frame, begin, leaf, root, radius, middle, local, waves, targets, result)
+        for k in range(targets):
+            out[order[begin + k]] = complex(result[0, k], result[1, k])

@@ -1,0 +1,212 @@
+"""Forming, translating and evaluating power series, eight at a time."""
+
+from math import exp
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..machine.compiled import helper, kernel
+from ..machine.lanes import WIDE, WIDTH, at, first, load, spread, store, total
+from .pairs import CAUCHY, LOG
+from .tree import COLUMN, ROOT, START, STOP
+
+OWN, RISING, FALLING = range(3)  # series in s / radius, in X and in 1 / X
+_BLOCK = 256
+
+
+@helper
+def _variable(frame: Array, k: int, which: int, radius: float, middle: complex) -> tuple:
+    x, y = load(frame, k), load(frame, frame.shape[1] + k)
+    if which == OWN:
+        return x * (1.0 / radius), y * (1.0 / radius)
+    x, y = (x + 1.0) * middle.real - y * middle.imag, (x + 1.0) * middle.imag + y * middle.real
+    if which == RISING:
+        return x, y
+    scale = 1.0 / (x * x + y * y + 1e-300)
+    return x * scale, (0.0 - y) * scale
+
+
+@kernel
+def moments(
+    start: int, stop: int, charges: Array, order: Array, leaves: Array, links: Array,
+    radius: Array, middle: Array, frame: Array, mode: int, weights: Array, own: Array,
+    waves: Array,
+) -> None:  # fmt: skip
+    """Sort the charges into `weights`, and sum their powers: `own` by node, `waves` by leaf."""
+    row = weights.shape[1]
+    sums = np.empty(2 * WIDTH * max(own.shape[1], waves.shape[2]) + 1)
+    for index in range(start, stop):
+        leaf = leaves[index]
+        begin, end = links[leaf, START], links[leaf, STOP]
+        for k in range(begin, end):
+            weights[0, k], weights[1, k] = charges[order[k]].real, charges[order[k]].imag
+        for which in range(3):
+            terms = own.shape[1] if which == OWN else waves.shape[2]
+            for n in range(2 * terms):
+                store(sums, WIDTH * n, spread(0.0))
+            for k in range(begin, end if terms else begin, WIDTH):
+                a, b = first(load(weights, k), end - k), first(load(weights, row + k), end - k)
+                if which == OWN and mode == CAUCHY:
+                    x, y = load(frame, k) + 1.0, load(frame, row + k)
+                    a, b = a * x - b * y, a * y + b * x
+                x, y = _variable(frame, k, which, radius[leaf], middle[leaf])
+                x, y = first(x, end - k), first(y, end - k)
+                for n in range(0, 2 * WIDTH * terms, 2 * WIDTH):
+                    store(sums, n, load(sums, n) + a)
+                    store(sums, n + WIDTH, load(sums, n + WIDTH) + b)
+                    a, b = a * x - b * y, a * y + b * x
+            for n in range(terms):
+                place = 2 * WIDTH * n
+                value = complex(total(load(sums, place)), total(load(sums, place + WIDTH)))
+                if which == OWN:
+                    own[leaf, n] = value
+                else:
+                    waves[index, which - 1, n] = value
+
+
+@helper
+def _batch(
+    batch: Array, begin: int, count: int, pairs: Array, shift: Array, table: Array,
+    logarithm: bool, source: Array, target: Array, work: Array, factors: Array,
+) -> None:  # fmt: skip
+    """Up to WIDTH translations, one in each lane."""
+    terms, out = pairs[batch[begin + count - 1], 2], len(work) // 2
+    for lane in range(WIDTH):
+        pair = batch[begin + min(lane, count - 1)]
+        for k in range(3):
+            factors[2 * k, lane], factors[2 * k + 1, lane] = (
+                shift[pair, k].real,
+                shift[pair, k].imag,
+            )
+        node, image = pairs[pair, 0] >> 1, pairs[pair, 0] & 1
+        re = -1.0 if image and logarithm else 1.0
+        im = -1.0 if image and not logarithm else 1.0
+        for k in range(terms):
+            value = source[np.uint64(node), np.uint64(k)]
+            work[np.uint64(2 * WIDTH * k + lane)] = re * value.real
+            work[np.uint64(2 * WIDTH * k + WIDTH + lane)] = im * value.imag
+    fx, fy, x, y = load(factors, 0), load(factors, WIDTH), spread(1.0), spread(0.0)
+    for k in range(0, 2 * WIDTH * terms, 2 * WIDTH):
+        a, b = load(work, k), load(work, k + WIDTH)
+        store(work, k, a * x - b * y)
+        store(work, k + WIDTH, a * y + b * x)
+        x, y = x * fx - y * fy, x * fy + y * fx
+    gx, gy = load(factors, 2 * WIDTH), load(factors, 3 * WIDTH)
+    x, y = load(factors, 4 * WIDTH), load(factors, 5 * WIDTH)
+    constant = x * load(work, 0)
+    if logarithm:
+        x, y = spread(1.0), spread(0.0)
+    for n in range(0, terms, 4):
+        a0 = b0 = a1 = b1 = a2 = b2 = a3 = b3 = spread(0.0)
+        for k in range(terms):
+            a, b = load(work, 2 * WIDTH * k), load(work, 2 * WIDTH * k + WIDTH)
+            place = k * table.shape[1] + n
+            t0, t1 = at(table, place), at(table, place + 1)
+            a0, b0, a1, b1 = a0 + t0 * a, b0 + t0 * b, a1 + t1 * a, b1 + t1 * b
+            if WIDE:  # otherwise eight running sums would not fit the registers
+                t2, t3 = at(table, place + 2), at(table, place + 3)
+                a2, b2, a3, b3 = a2 + t2 * a, b2 + t2 * b, a3 + t3 * a, b3 + t3 * b
+        for k in range(0 if WIDE else terms):
+            a, b = load(work, 2 * WIDTH * k), load(work, 2 * WIDTH * k + WIDTH)
+            place = k * table.shape[1] + n
+            t2, t3 = at(table, place + 2), at(table, place + 3)
+            a2, b2, a3, b3 = a2 + t2 * a, b2 + t2 * b, a3 + t3 * a, b3 + t3 * b
+        place = out + 2 * WIDTH * n
+        for a, b in ((a0, b0), (a1, b1), (a2, b2), (a3, b3)):
+            store(work, place, a * x - b * y)
+            store(work, place + WIDTH, a * y + b * x)
+            x, y, place = x * gx - y * gy, x * gy + y * gx, place + 2 * WIDTH
+    if logarithm:
+        store(work, out, load(work, out) + constant)
+    for lane in range(count):
+        node = pairs[batch[begin + lane], 1]
+        for k in range(terms):
+            place = out + 2 * WIDTH * k + lane
+            value = complex(work[np.uint64(place)], work[np.uint64(place + WIDTH)])
+            target[np.uint64(node), np.uint64(k)] += value
+
+
+@kernel
+def translate(
+    start: int, stop: int, bounds: Array, backward: bool, pairs: Array, shift: Array,
+    table: Array, logarithm: bool, source: Array, target: Array,
+) -> None:  # fmt: skip
+    """target[n] += h g^n Σ_k table[k, n] f^k source[k], with (f, g, h) the pair's shift.
+
+    Moving moments, moving local series and turning one into the other differ only in the table.
+    For the logarithm, h is table[0, 0] instead. The runs bounds[i]:bounds[i + 1] are done one
+    after the other, so a run may read what an earlier one wrote.
+    """
+    work, factors = np.empty(4 * WIDTH * len(table)), np.empty((6, WIDTH))
+    batch, places = np.empty(_BLOCK, np.int64), np.empty(len(table) // 4 + 2, np.int64)
+    for step in range(start, stop):
+        run = start + stop - 1 - step if backward else step
+        for begin in range(bounds[run], bounds[run + 1], _BLOCK):
+            end = min(begin + _BLOCK, bounds[run + 1])
+            for k in range(len(places)):  # sort by length, so that short series share a batch
+                places[k] = 0
+            for pair in range(begin, end):
+                places[pairs[pair, 2] // 4 + 1] += 1
+            for k in range(1, len(places)):
+                places[k] += places[k - 1]
+            for pair in range(begin, end):
+                batch[places[pairs[pair, 2] // 4]] = pair
+                places[pairs[pair, 2] // 4] += 1
+            for k in range(0, end - begin, WIDTH):
+                count = min(WIDTH, end - begin - k)
+                _batch(
+                    batch, k, count, pairs, shift, table, logarithm, source, target, work, factors
+                )
+
+
+@kernel
+def sweep(
+    leaves: Array, links: Array, s_columns: Array, t_columns: Array, mode: int, waves: Array,
+    out: Array,
+) -> None:  # fmt: skip
+    """Series in X and 1/X for each target column, from the columns two or more away."""
+    terms, count = waves.shape[2], len(s_columns)
+    sums = np.empty((count, 2, terms), np.complex128)
+    for side in range(2):
+        for n in range(terms):
+            for column in range(count):
+                sums[column, side, n] = 0.0
+    for index in range(len(leaves)):
+        for side in range(2):
+            for n in range(terms):
+                sums[links[leaves[index], ROOT], side, n] += waves[index, side, n]
+    for side in range(2):  # sources on the left, then on the right
+        sign = 1 - 2 * side
+        for n in range(terms):
+            carried, place, source = 0j, -1e300 * sign, side * (count - 1)
+            for step in range(len(t_columns)):
+                target = len(t_columns) - 1 - step if side else step
+                while 0 <= source < count and sign * (t_columns[target] - s_columns[source]) > 1:
+                    carried *= exp(-n * COLUMN * abs(s_columns[source] - place))
+                    carried += sums[source, side, n]
+                    place, source = s_columns[source], source + sign
+                value = carried * exp(-n * COLUMN * abs(t_columns[target] - place))
+                image = -value.conjugate() if n % 2 else value.conjugate()
+                if mode == LOG:
+                    value = (image - value) * (1.0 / max(n, 1))
+                else:
+                    value = (value + image) * (sign if n or side else 0)
+                out[target, 1 - side, n] = value
+
+
+@helper
+def add_series(
+    frame: Array, k: int, leaf: int, root: int, radius: Array, middle: Array, local: Array,
+    waves: Array, count: int, result: Array,
+) -> None:  # fmt: skip
+    """Add a leaf's three series, at `count` points from k on, to the two rows of `result`."""
+    for which in range(3):
+        terms = local.shape[1] if which == OWN else waves.shape[2]
+        for j in range(0, count if terms else 0, WIDTH):
+            x, y = _variable(frame, k + j, which, radius[leaf], middle[leaf])
+            x, y, a, b = first(x, count - j), first(y, count - j), spread(0.0), spread(0.0)
+            for n in range(terms - 1, -1, -1):
+                c = local[leaf, n] if which == OWN else waves[root, which - 1, n]
+                a, b = a * x + (c.real - b * y), a * y + (c.imag + b * x)
+            store(result, j, load(result, j) + a)
+            store(result, result.shape[1] + j, load(result, result.shape[1] + j) + b)

@@ -1,0 +1,1 @@
+"""How the kernels meet the machine: compilation, vector lanes and threads."""

@@ -1,0 +1,1 @@
+"""Closed forms that take over from the sums close to an element."""

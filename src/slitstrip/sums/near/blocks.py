@@ -1,0 +1,79 @@
+"""Dense blocks of the logarithmic kernel, and products with many small blocks."""
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..machine.compiled import helper, kernel
+from ..machine.lanes import WIDTH, larger, load, log, spread, store, total
+from ..machine.scalars import expm1, norm, to_image
+from .close import Elements
+
+
+@helper
+def dot(one: Array, i: int, other: Array, j: int, count: int) -> float:
+    """Σ one[i + k] · other[j + k] for k < count."""
+    a = b = spread(0.0)
+    whole = count - count % (2 * WIDTH)
+    for k in range(0, whole, 2 * WIDTH):
+        a = a + load(one, i + k) * load(other, j + k)
+        b = b + load(one, i + k + WIDTH) * load(other, j + k + WIDTH)
+    result = total(a + b)
+    for k in range(whole, count):
+        result += one[np.uint64(i + k)] * other[np.uint64(j + k)]
+    return result
+
+
+@kernel
+def fill(
+    start: int, stop: int, parts: Elements, anchor: Array, block_of: Array, members: Array,
+    first_member: Array, position: Array, first_place: Array, width: Array, first_row: Array,
+    first_entry: Array, rows: Array, entries: Array, matrices: Array,
+) -> None:  # fmt: skip
+    """The columns of elements start:stop in their blocks: the LOG sum's terms and corrections.
+
+    Block b has the nodes members[first_member[b]:first_member[b + 1]], node n at position[n], and
+    is stored by rows of width[b] from first_place[b].
+    """
+    for element in range(start, stop):
+        begin = parts.first_node[element]
+        count, block = parts.first_node[element + 1] - begin, block_of[begin]
+        size, origin = count + WIDTH, parts.ends[element, 0]
+        frame = np.empty((4, size))
+        for n in range(size):
+            node = begin + min(n, count - 1)
+            s = expm1(parts.offsets[node])
+            frame[0, n], frame[1, n] = s.real, s.imag
+            frame[2, n] = parts.guards[node] * parts.guards[node] * norm(1.0 + s)
+        corner = first_place[block] + position[begin]
+        for member in range(first_member[block], first_member[block + 1]):
+            target = members[member]
+            d = (anchor[target] - origin) + parts.offsets[target]
+            e = to_image(anchor[target], origin) + parts.offsets[target]
+            along = min(d.real, 100.0)
+            d, e = expm1(complex(along, d.imag)), expm1(complex(along, e.imag))
+            for n in range(0, count, WIDTH):
+                x, y, guard = load(frame, n), load(frame, size + n), load(frame, 2 * size + n)
+                dx, dy, ex, ey = d.real - x, d.imag - y, e.real - x, e.imag + y
+                ratio = larger(dx * dx + dy * dy, guard) / larger(ex * ex + ey * ey, guard)
+                store(frame, 3 * size + n, log(ratio) * 0.5)
+            place = corner + position[target] * width[block]
+            for n in range(count):
+                matrices[np.uint64(place + n)] = frame[3, n]
+        for row in range(first_row[element], first_row[element + 1]):
+            if block_of[rows[row]] == block:
+                place = corner + position[rows[row]] * width[block]
+                entry = first_entry[element] + (row - first_row[element]) * count
+                for n in range(count):
+                    matrices[np.uint64(place + n)] += entries[np.uint64(entry + n)]
+
+
+@kernel
+def multiply(
+    start: int, stop: int, first_row: Array, first_column: Array, first_entry: Array,
+    entries: Array, vector: Array, out: Array,
+) -> None:  # fmt: skip
+    """out = (the block-diagonal matrix) · vector; the blocks need not be square."""
+    for block in range(start, stop):
+        count, place = first_column[block + 1] - first_column[block], first_entry[block]
+        for row in range(first_row[block], first_row[block + 1]):
+            out[row], place = dot(entries, place, vector, first_column[block], count), place + count

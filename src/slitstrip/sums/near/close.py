@@ -1,0 +1,211 @@
+"""Near an element, take its quadrature out of a sum and put its closed form in."""
+
+from math import log, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..far.tree import CHILD, COLUMN, START, STOP
+from ..machine.compiled import helper, kernel
+from ..machine.scalars import expm1, norm, reciprocal
+from .elements import CLEAR, DISK, INSIDE, POTENTIAL, VOID, modes
+
+
+class Elements(NamedTuple):
+    """Pieces of boundary with their quadrature nodes. See `elements` for the kinds."""
+
+    kind: Array
+    shape: Array
+    ends: Array  # (elements, 4): anchor and offset of A, then of B
+    foci: Array  # (elements, 2): the quadrature fails within an ellipse with these foci ...
+    girth: Array  # ... and this major axis
+    first_node: Array  # (elements + 1,)
+    offsets: Array  # of the nodes from A's anchor
+    guards: Array
+
+
+@helper
+def _find(
+    parts: Elements, element: int, wall: int, start: int, stop: int, anchor: Array, order: Array,
+    links: Array, center: Array, extent: Array, columns: Array, offset: Array, stack: Array,
+    found: Array,
+) -> int:  # fmt: skip
+    """The targets among order[start:stop] near the element, or near its image in a wall (±1)."""
+    f, g, girth = parts.foci[element, 0], parts.foci[element, 1], parts.girth[element]
+    girth += 1e-15 * (abs(f.real) + abs(f.imag))
+    if wall:
+        if pi - wall * (f.imag + g.imag) > girth:
+            return 0
+        f, g = complex(f.real, wall * pi - f.imag), complex(g.real, wall * pi - g.imag)
+    left, right = 0.5 * (f.real + g.real - girth) / COLUMN, 0.5 * (f.real + g.real + girth) / COLUMN
+    lowest, high, count = 0, len(columns), 0
+    while lowest < high:
+        middle = (lowest + high) // 2
+        lowest, high = (middle + 1, high) if columns[middle] + 1 < left else (lowest, middle)
+    periodic = wall != 0 and parts.kind[element] == DISK  # its two images are one
+    for root in range(lowest, len(columns)):
+        if columns[root] > right:
+            break
+        stack[0], top = root, 1
+        while top:
+            top -= 1
+            node = stack[top]
+            begin, end = max(start, links[node, START]), min(stop, links[node, STOP])
+            c = center[node]
+            if begin >= end or sqrt(norm(c - f)) + sqrt(norm(c - g)) > girth + 2 * extent[node]:
+                continue
+            if links[node, CHILD]:
+                stack[top], stack[top + 1], top = (
+                    links[node, CHILD],
+                    links[node, CHILD] + 1,
+                    top + 2,
+                )
+                continue
+            for k in range(begin, end):
+                z = anchor[order[k]] + offset[order[k]]
+                if periodic and (z.imag + parts.ends[element, 0].imag > 0) != (wall > 0):
+                    continue
+                if sqrt(norm(z - f)) + sqrt(norm(z - g)) <= girth:
+                    found[count], count = order[k], count + 1
+    return count
+
+
+@helper
+def _exact(
+    parts: Elements, element: int, wall: int, anchor: complex, offset: complex, what: int,
+    slack: float, side: float, count: int, out: Array, work: Array,
+) -> tuple[int, complex]:  # fmt: skip
+    """The modes at a target, mirrored in `wall`. Returns its place and its offset from A."""
+    ends, height = parts.ends, 0.5 * pi * wall
+    a, b = anchor - ends[element, 0], anchor - ends[element, 2]
+    if wall:
+        a = complex(a.real, (height - anchor.imag) + (height - ends[element, 0].imag))
+        b = complex(b.real, (height - anchor.imag) + (height - ends[element, 2].imag))
+        offset = offset.conjugate()
+    span = (ends[element, 2] - ends[element, 0]) + (ends[element, 3] - ends[element, 1])
+    place = modes(
+        parts.kind[element], parts.shape[element], (a + offset) - ends[element, 1],
+        (b + offset) - ends[element, 3], span, (ends[element, 0] + ends[element, 1]).imag, what,
+        slack, side, count, out, work,
+    )  # fmt: skip
+    return place, a + offset
+
+
+@helper
+def _plane_log(d: complex, guard: float) -> float:
+    """What the LOG sum holds of log|d|, once its smooth part is set aside."""
+    if norm(d) > 2 * guard * guard:
+        return 0.5 * log(norm(d))
+    s = d * d
+    smooth = (0.5 * d + s * (1 / 24 - s * (1 / 2880 - s * (1 / 181440 - s * (1 / 9676800))))).real
+    return max(0.5 * log(norm(d) + 1e-300), log(guard) - smooth)
+
+
+@helper
+def _plane_cauchy(d: complex, guard: float, periodic: bool) -> complex:
+    """The same for 1/d in the CAUCHY sum; for a periodic element, the whole term."""
+    if norm(d) > 2 * guard * guard and not periodic:
+        return reciprocal(d)
+    w = expm1(complex(min(d.real, 100.0), d.imag))
+    term = w.conjugate() * (1.0 / max(norm(w), guard * guard))
+    if periodic:
+        return term
+    s = d * d
+    return term + 0.5 - d * (1 / 12 - s * (1 / 720 - s * (1 / 30240 - s * (1 / 1209600))))
+
+
+@kernel
+def correct(
+    start: int, stop: int, parts: Elements, anchor: Array, offset: Array, order: Array,
+    links: Array, center: Array, extent: Array, columns: Array, first_mode: Array,
+    coefficients: Array, carried: Array, charges: Array, what: int, slack: Array, side: float,
+    owner: Array, values: Array, places: Array,
+) -> None:  # fmt: skip
+    """Mend `values` at the targets order[start:stop]; note in `places` where special ones lie."""
+    most = 0
+    for element in range(len(parts.kind)):
+        most = max(most, first_mode[element + 1] - first_mode[element])
+    out, work = np.empty(most + 1, np.complex128), np.empty(2 * most + 2, np.complex128)
+    stack, found = np.empty(1024, np.int64), np.empty(stop - start, np.int64)
+    for element in range(len(parts.kind)):
+        first, count = first_mode[element], first_mode[element + 1] - first_mode[element]
+        periodic = parts.kind[element] == DISK
+        for wall in range(-1, 2):
+            hits = _find(
+                parts, element, wall, start, stop, anchor, order, links, center, extent, columns,
+                offset, stack, found,
+            )  # fmt: skip
+            for hit in range(hits):
+                target = found[hit]
+                place, z = _exact(
+                    parts, element, wall, anchor[target], offset[target], what, slack[target],
+                    side, count, out, work,
+                )  # fmt: skip
+                if place != CLEAR and wall == 0 and places[target] != INSIDE:
+                    places[target] = INSIDE if place == INSIDE else place + 2 * element
+                if place == INSIDE:
+                    continue
+                value = 0j
+                for k in range(1, count):
+                    value += coefficients[first + k] * out[k]
+                if owner[target] == element and wall == 0 and parts.kind[element] == VOID:
+                    value = -value
+                value += coefficients[first] * out[0] + carried[element] * out[count]
+                for node in range(parts.first_node[element], parts.first_node[element + 1]):
+                    d = z - parts.offsets[node]
+                    if what == POTENTIAL:
+                        value -= charges[node].real * _plane_log(d, parts.guards[node])
+                    else:
+                        value -= charges[node] * _plane_cauchy(d, parts.guards[node], periodic)
+                if wall:
+                    value = -value if what == POTENTIAL else value.conjugate()
+                values[target] += value
+
+
+@kernel
+def tabulate(
+    start: int, stop: int, parts: Elements, anchor: Array, offset: Array, order: Array,
+    links: Array, center: Array, extent: Array, columns: Array, tables: Array, table_of: Array,
+    counting: bool, first_row: Array, first_entry: Array, rows: Array, entries: Array,
+) -> None:  # fmt: skip
+    """The same correction of the potential at the nodes, as rows that multiply nodal charges.
+
+    When `counting`, only first_row[element + 1] is set, to the element's number of rows. On its
+    own nodes a void's field changes sign: by the circle theorem, that makes it insulating.
+    """
+    most = 0
+    for element in range(start, stop):
+        most = max(most, parts.first_node[element + 1] - parts.first_node[element])
+    out, work = np.empty(most + 1, np.complex128), np.empty(2 * most + 2, np.complex128)
+    stack, found = np.empty(1024, np.int64), np.empty(len(order), np.int64)
+    for element in range(start, stop):
+        first, row = parts.first_node[element], 0
+        count = parts.first_node[element + 1] - first
+        for wall in range(-1, 2):
+            hits = _find(
+                parts, element, wall, np.int64(0), len(order), anchor, order, links, center,
+                extent, columns, offset, stack, found,
+            )  # fmt: skip
+            for hit in range(0 if counting else hits):
+                target = found[hit]
+                _, z = _exact(
+                    parts, element, wall, anchor[target], offset[target], np.int64(POTENTIAL), 0.0,
+                    1.0, count, out, work,
+                )  # fmt: skip
+                rows[first_row[element] + row + hit] = target
+                place, sign = first_entry[element] + (row + hit) * count, -1.0 if wall else 1.0
+                entry = entries[place : place + count]
+                for n in range(count):
+                    entry[n] = -sign * _plane_log(
+                        z - parts.offsets[first + n], parts.guards[first + n]
+                    )
+                own = parts.kind[element] == VOID and wall == 0 and 0 <= target - first < count
+                for k in range(count):
+                    weight = sign * (-out[k].real if own and k else out[k].real)
+                    table = tables[table_of[element] + k * count :]
+                    for n in range(count):
+                        entry[n] += weight * table[n]
+            row += hits
+        if counting:
+            first_row[element + 1] = row
