@@ -20,5 +20,9 @@ class AccuracyError(RuntimeError):
         self.result = result
 
 
+class SetupError(RuntimeError):
+    """The machine or its settings keep any job from running."""
+
+
 class PrecisionWarning(UserWarning):
     """Points of the unit disk lie so close to ±1 that doubles cannot hold their digits."""

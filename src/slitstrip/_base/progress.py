@@ -1,5 +1,6 @@
-"""A channel from the solvers to whoever shows progress. Silent unless someone listens."""
+"""A channel from the solvers to whoever shows their progress or limits their time."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -9,6 +10,36 @@ Listener = Callable[[str, float | None], None]
 COMPILING = "compiling"
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+
+
+class OutOfTime(Exception):
+    """The time given to `within` is spent."""
+
+
+@contextmanager
+def within(seconds: float) -> Iterator[None]:
+    """Stop this thread's work at its first report or `check_time` after so many seconds."""
+    token = _deadline.set(time.monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    start, deadline = time.monotonic(), _deadline.get()
+    _deadline.set(None)
+    try:
+        yield
+    finally:
+        _deadline.set(None if deadline is None else deadline + time.monotonic() - start)
+
+
+def check_time() -> None:
+    if (deadline := _deadline.get()) is not None and time.monotonic() > deadline:
+        raise OutOfTime
 
 
 @contextmanager
@@ -22,11 +53,13 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 
 def report(stage: str, fraction: float | None = None) -> None:
+    check_time()
     if (listener := _listener.get()) is not None:
         listener(stage, fraction)
 
 
 def report_digits(stage: str, reached: float, goal: float) -> None:
     """Report the share of the wanted digits that an iteration has gained."""
+    check_time()
     if _listener.get() is not None and reached > 0 and 0 < goal < 1:
         report(stage, min(1.0, max(0.0, log(reached) / log(goal))))

@@ -13,7 +13,7 @@ from ..._base.checks import Array
 from ...geometry.frame import Points
 from ...sums import curves
 from ...sums.far.plan import CAUCHY, Sum
-from ...sums.machine import threads
+from ...sums.machine import costs, threads
 from .. import krylov
 from .layout import Layout
 from .shapes import Holes
@@ -38,7 +38,7 @@ class Image(NamedTuple):
 def ends_of(trace: Array, first: Array) -> Array:
     """For each trace its greatest and least value and the t of each, shape (holes, 4)."""
     ends = np.empty((len(first) - 1, 4))
-    threads.share(curves.extremes, len(ends), 6e-8 * len(trace), trace, first, ends)
+    threads.share(curves.extremes, len(ends), costs.EXTREME_MODE * len(trace), trace, first, ends)
     return ends
 
 
@@ -61,7 +61,9 @@ def solve(
     if (holes.size * layout.counts).max() > _DELICATE:
         exact = holes.anchor[hole] + holes.boundary(hole, layout.precise_v)[0]
         nodes = Points.of(np.append(exact, fixed))
-    total = threads.share(fill, 1, 5e-8 * len(hole), meanwhile=lambda: Sum(CAUCHY, nodes, tol=tol))
+    seconds = costs.HOLE_NODE * len(hole)
+    total = threads.share(fill, 1, seconds, meanwhile=lambda: Sum(CAUCHY, nodes, tol=tol))
+    assert total is not None
     plain, mixed, factor = layout.own_modes(holes.squeeze)
 
     def operator(vector: Array, extra: Array | None = None) -> Array:

@@ -11,7 +11,7 @@ from ..._base.errors import AccuracyError
 from ..._base.frozen import Frozen
 from ...geometry.frame import Points
 from ...sums import curves
-from ...sums.machine import threads
+from ...sums.machine import costs, threads
 from ...sums.near import series
 from ...sums.near.close import Elements
 from ...sums.near.elements import INSIDE, SLOPE, VALUE
@@ -87,7 +87,7 @@ def inverse(
         n = int(counts[pending].min())
         index = pending[counts[pending] == n]
         t = np.empty((len(index), 2, n // 2))
-        seconds = 1e-8 * n * layout.counts[index].sum()
+        seconds = costs.BANK_MODE * n * layout.counts[index].sum()
         threads.share(
             curves.banks, len(index), seconds, place[index], trace, layout.first_mode, ends, t
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.checks import Array
-from ...sums.near.blocks import multiply
+from ...sums.near.blocks import BlockDiagonal, multiply
 from ...sums.near.series import starts
 
 _LADDER = np.sort(np.outer([8, 10, 12], 2 ** np.arange(1, 20)).ravel())
@@ -63,12 +63,14 @@ class Layout:
         self._dense = len(self._groups) > 1 and int(counts @ counts) <= _DENSE
 
     @cached_property
-    def _matrices(self) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-        """The arguments of `blocks.multiply` that synthesise, and that analyse."""
+    def _matrices(self) -> tuple[BlockDiagonal, BlockDiagonal]:
+        """The matrices that synthesise, and that analyse."""
         n, nodes, modes = self.counts[self.order], self.first_node, 2 * self.first_mode
         synthesis, analysis = map(np.concatenate, zip(*map(_transforms, n.tolist()), strict=True))
         first = starts(n * (n + 2))
-        return (2 * nodes, modes, 2 * first, synthesis), (modes, nodes, first, analysis)
+        return BlockDiagonal(2 * nodes, modes, 2 * first, synthesis), BlockDiagonal(
+            modes, nodes, first, analysis
+        )
 
     def own_modes(self, squeeze: float) -> tuple[Array, Array, Array]:
         """The equation's factors on a hole's modes, their conjugates, and the rest's spectrum."""
@@ -88,7 +90,7 @@ class Layout:
     def synthesise(self, modes: Array, out: Array) -> Array:
         """Σ_k modes_k e^(-2πijk/n) at the nodes."""
         if self._dense:
-            multiply(0, len(self.counts), *self._matrices[0], modes.view(float), out.view(float))
+            multiply(0, len(self.counts), self._matrices[0], modes.view(float), out.view(float))
             return out
         for n, at_nodes, at_modes in self._groups:
             np.fft.fft(modes[at_modes].reshape(-1, n // 2 + 1), n, out=out[at_nodes].reshape(-1, n))
@@ -98,7 +100,7 @@ class Layout:
         """Σ_j values_j e^(-2πijk/n) for real values."""
         out = np.empty(len(self.k), complex)
         if self._dense:
-            multiply(0, len(self.counts), *self._matrices[1], values.copy(), out.view(float))
+            multiply(0, len(self.counts), self._matrices[1], values.copy(), out.view(float))
             return out
         for n, at_nodes, at_modes in self._groups:
             np.fft.rfft(values[at_nodes].reshape(-1, n), out=out[at_modes].reshape(-1, n // 2 + 1))

@@ -10,7 +10,7 @@ from ...geometry.frame import HALF_HEIGHT
 from ...geometry.neighbours import Neighbours
 from ...geometry.segments import mirrored
 from ...sums import curves
-from ...sums.machine import threads
+from ...sums.machine import costs, threads
 from ...sums.near.elements import DISK, OVAL
 
 
@@ -96,7 +96,13 @@ class Ellipses(Holes):
         other = np.concatenate((half[near.other], half.conj(), half.conj(), 0 * half)) / half[hole]
         center, radius = (center - self.center[hole]) / half[hole], np.empty(len(hole))
         threads.share(
-            curves.clearance, len(hole), 2e-7 * len(hole), center, other, self.ratio, radius
+            curves.clearance,
+            len(hole),
+            costs.CLEARANCE * len(hole),
+            center,
+            other,
+            self.ratio,
+            radius,
         )
         foci = center[: -len(half)] + np.array([[-focus], [focus]]) * other[: -len(half)]
         major = (abs(foci - focus) + abs(foci + focus)).min(axis=0) / 2

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._base.checks import Array
-from ...sums.machine import threads
+from ...sums.machine import costs, threads
 
 _DENSE = 200
 _SEEN = 20
@@ -65,7 +65,7 @@ def capacitance(centers: Array, elastance: Array) -> Callable[[Array], Array]:
             green = np.where(real[part, :, None] & real[part, None, :], green, identity)
             factor[part] = np.linalg.solve(green, identity[0])
 
-    threads.share(rows, count, 5e-6 * count)
+    threads.share(rows, count, costs.COARSE_ROW * count)
     weight = 1 / abs(factor[:, 0])
 
     def charges(potentials: Array) -> Array:

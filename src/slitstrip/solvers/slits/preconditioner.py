@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.checks import Array
 from ...geometry.neighbours import Neighbours
-from ...sums.machine import threads
+from ...sums.machine import costs, threads
 from ...sums.near import blocks, series
 from . import coarse
 from .mesh import Mesh
@@ -85,9 +85,8 @@ class Preconditioner:
         for size in np.unique(width):
             places = self._first_place[:-1][width == size]
             if size < _ALONE:
-                threads.share(
-                    _invert, len(places), 5e-9 * len(places) * size**2, places, size, matrices
-                )
+                seconds = costs.INVERSE_ENTRY * len(places) * size**2
+                threads.share(_invert, len(places), seconds, places, size, matrices)
             else:
                 _invert(0, len(places), places, size, matrices)
         if not self._floating:
@@ -99,10 +98,9 @@ class Preconditioner:
 
     def _local(self, residual: Array) -> Array:
         product, solution = np.empty((2, len(residual)))
-        threads.share(
-            blocks.multiply, len(self._first) - 1, 4e-10 * len(self._inverses), self._first,
-            self._first, self._first_place, self._inverses, residual[self._order], product,
-        )  # fmt: skip
+        matrix = blocks.BlockDiagonal(self._first, self._first, self._first_place, self._inverses)
+        work = len(self._first) - 1, costs.PRODUCT_ENTRY * len(self._inverses)
+        threads.share(blocks.multiply, *work, matrix, residual[self._order], product)
         solution[self._order] = product
         return solution
 

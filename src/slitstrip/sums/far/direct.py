@@ -1,20 +1,40 @@
 """The sum over close sources, pair by pair."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.checks import Array
 from ..machine.compiled import helper, kernel
-from ..machine.lanes import WIDTH, at, first, larger, load, log, spread, store, total
+from ..machine.lanes import WIDTH, Lanes, at, first, larger, load, log, spread, store, total
 from ..machine.scalars import expm1, to_image
-from .expansions import add_series
+from .expansions import Moments, add_series
 from .pairs import CAUCHY, LOG
-from .tree import COLUMN, ROOT, SCALES, START, STOP
+from .tree import COLUMN, ROOT, SCALES, START, STOP, Tree
+
+
+class Near(NamedTuple):
+    """The source leaves that each target leaf sums directly."""
+
+    codes: Array
+    ends: Array  # as in pairs.Lists
+    shift: Array  # (pairs, 2): D and E, with the source's s at D + E s in the target's frame
+    finest: Array  # each source leaf's least guard
+
+
+class Sources(NamedTuple):
+    """The charges, in their tree's order."""
+
+    mode: int
+    links: Array
+    center: Array
+    frame: Array
+    guards: Array
+    weights: Array  # (2, points + WIDTH): real and imaginary parts
 
 
 @helper
-def _cauchy(frame: Array, k: int, sources: Array, count: int) -> tuple:
+def _cauchy(frame: Array, k: int, sources: Array, count: int) -> tuple[Lanes, Lanes]:
     """Σ w / (s - y) at WIDTH targets. Rows of `sources`: Re y, Im y, Re w, Im w, guard²."""
     x, y, row = load(frame, k), load(frame, frame.shape[1] + k), sources.shape[1]
     a = b = c = d = spread(0.0)
@@ -28,7 +48,7 @@ def _cauchy(frame: Array, k: int, sources: Array, count: int) -> tuple:
 
 
 @helper
-def _logarithm(frame: Array, k: int, sources: Array, count: int) -> tuple:
+def _logarithm(frame: Array, k: int, sources: Array, count: int) -> tuple[Lanes, Lanes]:
     """Σ w log|s - y| at WIDTH targets."""
     x, y, row = load(frame, k), load(frame, frame.shape[1] + k), sources.shape[1]
     a = spread(0.0)
@@ -41,10 +61,10 @@ def _logarithm(frame: Array, k: int, sources: Array, count: int) -> tuple:
 
 @helper
 def _gather(
-    code: int, d: complex, e: complex, links: Array, frame: Array, guards: Array, weights: Array,
-    mode: int, sources: Array, count: int,
-) -> tuple[int, float]:  # fmt: skip
+    code: int, d: complex, e: complex, all_: Sources, sources: Array, count: int
+) -> tuple[int, float]:
     """Append a leaf or its image to `sources`, in the frame d + e s. Returns count and charge."""
+    mode, links, _, frame, guards, weights = all_
     flip, row, size = -1.0 if code & 1 else 1.0, frame.shape[1], sources.shape[1]
     begin, end, charge = links[code >> 1, START], links[code >> 1, STOP], spread(0.0)
     for k in range(begin, end, WIDTH):
@@ -67,9 +87,15 @@ def _gather(
 
 @helper
 def _add(
-    frame: Array, begin: int, targets: int, sources: Array, count: int, mode: int, level: float,
+    frame: Array,
+    begin: int,
+    targets: int,
+    sources: Array,
+    count: int,
+    mode: int,
+    level: float,
     result: Array,
-) -> None:  # fmt: skip
+) -> None:
     for k in range(0, targets, WIDTH):
         if mode == LOG:
             a, b = _logarithm(frame, begin + k, sources, count)
@@ -81,63 +107,47 @@ def _add(
 
 @kernel
 def finish(
-    start: int, stop: int, anchor: Array, offset: Array, order: Array, leaves: Array, links: Array,
-    center: Array, radius: Array, middle: Array, columns: Array, frame: Array, s_links: Array,
-    s_center: Array, s_frame: Array, guards: Array, finest: Array, weights: Array, near: Array,
-    ends: Array, shift: Array, mode: int, local: Array, waves: Array, out: Array,
-) -> None:  # fmt: skip
+    start: int, stop: int, tree: Tree, near: Near, all_: Sources, series: Moments, out: Array
+) -> None:
     """For each target leaf: bring the close sources into its frame, sum them, add its series.
 
     Sources much finer than the leaf stay in their own frame, and the targets go there instead.
     """
-    most, widest = 0, 0
-    zero: Any = np.int64(0)  # a literal would compile the helpers twice
+    (anchor, offset), order, links, ends = tree.points, tree.order, tree.links, near.ends
+    most, widest, zero = 0, 0, start - start  # a literal 0 would compile the helpers twice
     for index in range(start, stop):
-        leaf, count = leaves[index], 0
+        leaf, count = tree.leaves[index], 0
         for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):
-            count += s_links[near[pair] >> 1, STOP] - s_links[near[pair] >> 1, START]
+            source = near.codes[pair] >> 1
+            count += all_.links[source, STOP] - all_.links[source, START]
         most, widest = max(most, count), max(widest, links[leaf, STOP] - links[leaf, START])
     sources = np.empty((5, most + WIDTH))
     result, moved = np.empty((2, widest + WIDTH)), np.empty((2, widest + WIDTH))
     for index in range(start, stop):
-        leaf = leaves[index]
-        begin, root = links[leaf, START], links[leaf, ROOT]
-        targets, column = links[leaf, STOP] - begin, (columns[root] + 0.5) * COLUMN
+        leaf = tree.leaves[index]
+        begin, column = links[leaf, START], (tree.columns[links[leaf, ROOT]] + 0.5) * COLUMN
+        targets, finest = links[leaf, STOP] - begin, tree.radius[leaf] / (4 * SCALES)
         for k in range(targets + WIDTH):
             result[0, k] = result[1, k] = moved[0, k] = moved[1, k] = 0.0
         for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):
-            code = np.int64(near[pair])
-            if radius[leaf] > 4 * SCALES * finest[code >> 1]:
-                there = s_center[code >> 1]
+            code = np.int64(near.codes[pair])
+            if near.finest[code >> 1] < finest:
+                there = all_.center[code >> 1]
                 for k in range(targets):
-                    z = anchor[order[begin + k]]
-                    s = expm1(
-                        (to_image(z, there) if code & 1 else z - there) + offset[order[begin + k]]
-                    )
+                    z, rest = anchor[order[begin + k]], offset[order[begin + k]]
+                    s = expm1((to_image(z, there) if code & 1 else z - there) + rest)
                     moved[0, k], moved[1, k] = s.real, s.imag
-                count, charge = _gather(
-                    code, 0j, 1 + 0j, s_links, s_frame, guards, weights, mode, sources, zero
-                )
-                _add(
-                    moved,
-                    zero,
-                    targets,
-                    sources,
-                    count,
-                    mode,
-                    charge * (there.real - column),
-                    result,
-                )
+                count, charge = _gather(code, 0j, 1 + 0j, all_, sources, zero)
+                level = charge * (there.real - column)
+                _add(moved, zero, targets, sources, count, all_.mode, level, result)
         count, level = zero, 0.0
         for pair in range(ends[leaf, 1], ends[leaf + 1, 1]):
-            code = np.int64(near[pair])
-            if not radius[leaf] > 4 * SCALES * finest[code >> 1]:
-                count, charge = _gather(
-                    code, shift[pair, 0], shift[pair, 1], s_links, s_frame, guards, weights, mode,
-                    sources, count,
-                )  # fmt: skip
-                level += charge * (center[leaf].real - column)
-        _add(frame, begin, targets, sources, count, mode, level, result)
-        add_series(frame, begin, leaf, root, radius, middle, local, waves, targets, result)
+            code = np.int64(near.codes[pair])
+            if not near.finest[code >> 1] < finest:
+                d, e = near.shift[pair, 0], near.shift[pair, 1]
+                count, charge = _gather(code, d, e, all_, sources, count)
+                level += charge * (tree.center[leaf].real - column)
+        _add(tree.frame, begin, targets, sources, count, all_.mode, level, result)
+        add_series(tree, leaf, series, result)
         for k in range(targets):
             out[order[begin + k]] = complex(result[0, k], result[1, k])

@@ -1,21 +1,37 @@
 """Forming, translating and evaluating power series, eight at a time."""
 
 from math import exp
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.checks import Array
 from ..machine.compiled import helper, kernel
-from ..machine.lanes import WIDE, WIDTH, at, first, load, spread, store, total
-from .pairs import CAUCHY, LOG
-from .tree import COLUMN, ROOT, START, STOP
+from ..machine.lanes import WIDE, WIDTH, Lanes, at, first, load, spread, store, total
+from .pairs import CAUCHY, LOG, Shifts
+from .tree import COLUMN, ROOT, START, STOP, Tree
 
 OWN, RISING, FALLING = range(3)  # series in s / radius, in X and in 1 / X
 _BLOCK = 256
 
 
+class Moments(NamedTuple):
+    """Series about the tree's nodes, and the waves in X and 1/X that run along the strip."""
+
+    own: Array  # (nodes, terms)
+    waves: Array  # (leaves, 2, terms) from the sources; (columns, 2, terms) at the targets
+
+
+class Translation(NamedTuple):
+    shifts: Shifts
+    table: Array
+    logarithm: bool
+
+
 @helper
-def _variable(frame: Array, k: int, which: int, radius: float, middle: complex) -> tuple:
+def _variable(
+    frame: Array, k: int, which: int, radius: float, middle: complex
+) -> tuple[Lanes, Lanes]:
     x, y = load(frame, k), load(frame, frame.shape[1] + k)
     if which == OWN:
         return x * (1.0 / radius), y * (1.0 / radius)
@@ -28,16 +44,14 @@ def _variable(frame: Array, k: int, which: int, radius: float, middle: complex) 
 
 @kernel
 def moments(
-    start: int, stop: int, charges: Array, order: Array, leaves: Array, links: Array,
-    radius: Array, middle: Array, frame: Array, mode: int, weights: Array, own: Array,
-    waves: Array,
-) -> None:  # fmt: skip
-    """Sort the charges into `weights`, and sum their powers: `own` by node, `waves` by leaf."""
-    row = weights.shape[1]
+    start: int, stop: int, charges: Array, tree: Tree, mode: int, weights: Array, out: Moments
+) -> None:
+    """Sort the charges into `weights`, and sum their powers."""
+    (own, waves), row, order, frame = out, weights.shape[1], tree.order, tree.frame
     sums = np.empty(2 * WIDTH * max(own.shape[1], waves.shape[2]) + 1)
     for index in range(start, stop):
-        leaf = leaves[index]
-        begin, end = links[leaf, START], links[leaf, STOP]
+        leaf = tree.leaves[index]
+        begin, end = tree.links[leaf, START], tree.links[leaf, STOP]
         for k in range(begin, end):
             weights[0, k], weights[1, k] = charges[order[k]].real, charges[order[k]].imag
         for which in range(3):
@@ -49,7 +63,7 @@ def moments(
                 if which == OWN and mode == CAUCHY:
                     x, y = load(frame, k) + 1.0, load(frame, row + k)
                     a, b = a * x - b * y, a * y + b * x
-                x, y = _variable(frame, k, which, radius[leaf], middle[leaf])
+                x, y = _variable(frame, k, which, tree.radius[leaf], tree.middle[leaf])
                 x, y = first(x, end - k), first(y, end - k)
                 for n in range(0, 2 * WIDTH * terms, 2 * WIDTH):
                     store(sums, n, load(sums, n) + a)
@@ -65,19 +79,16 @@ def moments(
 
 
 @helper
-def _batch(
-    batch: Array, begin: int, count: int, pairs: Array, shift: Array, table: Array,
-    logarithm: bool, source: Array, target: Array, work: Array, factors: Array,
-) -> None:  # fmt: skip
-    """Up to WIDTH translations, one in each lane."""
-    terms, out = pairs[batch[begin + count - 1], 2], len(work) // 2
+def _load_batch(
+    batch: Array, how: Translation, terms: int, source: Array, work: Array, factors: Array
+) -> None:
+    """Up to WIDTH translations, one in each lane: f^k source[k] into `work`, and f, g and h."""
+    (pairs, shift), logarithm = how.shifts, how.logarithm
     for lane in range(WIDTH):
-        pair = batch[begin + min(lane, count - 1)]
+        pair = batch[min(lane, len(batch) - 1)]
         for k in range(3):
-            factors[2 * k, lane], factors[2 * k + 1, lane] = (
-                shift[pair, k].real,
-                shift[pair, k].imag,
-            )
+            factors[2 * k, lane] = shift[pair, k].real
+            factors[2 * k + 1, lane] = shift[pair, k].imag
         node, image = pairs[pair, 0] >> 1, pairs[pair, 0] & 1
         re = -1.0 if image and logarithm else 1.0
         im = -1.0 if image and not logarithm else 1.0
@@ -91,6 +102,14 @@ def _batch(
         store(work, k, a * x - b * y)
         store(work, k + WIDTH, a * y + b * x)
         x, y = x * fx - y * fy, x * fy + y * fx
+
+
+@helper
+def _add_batch(
+    batch: Array, how: Translation, terms: int, target: Array, work: Array, factors: Array
+) -> None:
+    """Add h g^n Σ_k table[k, n] work[k] to each lane's target."""
+    pairs, table, logarithm, out = how.shifts.pairs, how.table, how.logarithm, len(work) // 2
     gx, gy = load(factors, 2 * WIDTH), load(factors, 3 * WIDTH)
     x, y = load(factors, 4 * WIDTH), load(factors, 5 * WIDTH)
     constant = x * load(work, 0)
@@ -118,8 +137,8 @@ def _batch(
             x, y, place = x * gx - y * gy, x * gy + y * gx, place + 2 * WIDTH
     if logarithm:
         store(work, out, load(work, out) + constant)
-    for lane in range(count):
-        node = pairs[batch[begin + lane], 1]
+    for lane in range(len(batch)):
+        node = pairs[batch[lane], 1]
         for k in range(terms):
             place = out + 2 * WIDTH * k + lane
             value = complex(work[np.uint64(place)], work[np.uint64(place + WIDTH)])
@@ -128,15 +147,21 @@ def _batch(
 
 @kernel
 def translate(
-    start: int, stop: int, bounds: Array, backward: bool, pairs: Array, shift: Array,
-    table: Array, logarithm: bool, source: Array, target: Array,
-) -> None:  # fmt: skip
+    start: int,
+    stop: int,
+    bounds: Array,
+    backward: bool,
+    how: Translation,
+    source: Array,
+    target: Array,
+) -> None:
     """target[n] += h g^n Σ_k table[k, n] f^k source[k], with (f, g, h) the pair's shift.
 
     Moving moments, moving local series and turning one into the other differ only in the table.
     For the logarithm, h is table[0, 0] instead. The runs bounds[i]:bounds[i + 1] are done one
     after the other, so a run may read what an earlier one wrote.
     """
+    pairs, table = how.shifts.pairs, how.table
     work, factors = np.empty(4 * WIDTH * len(table)), np.empty((6, WIDTH))
     batch, places = np.empty(_BLOCK, np.int64), np.empty(len(table) // 4 + 2, np.int64)
     for step in range(start, stop):
@@ -153,18 +178,16 @@ def translate(
                 batch[places[pairs[pair, 2] // 4]] = pair
                 places[pairs[pair, 2] // 4] += 1
             for k in range(0, end - begin, WIDTH):
-                count = min(WIDTH, end - begin - k)
-                _batch(
-                    batch, k, count, pairs, shift, table, logarithm, source, target, work, factors
-                )
+                some = batch[k : min(k + WIDTH, end - begin)]
+                terms = pairs[some[len(some) - 1], 2]
+                _load_batch(some, how, terms, source, work, factors)
+                _add_batch(some, how, terms, target, work, factors)
 
 
 @kernel
-def sweep(
-    leaves: Array, links: Array, s_columns: Array, t_columns: Array, mode: int, waves: Array,
-    out: Array,
-) -> None:  # fmt: skip
+def sweep(tree: Tree, t_columns: Array, mode: int, waves: Array, out: Array) -> None:
     """Series in X and 1/X for each target column, from the columns two or more away."""
+    leaves, links, s_columns = tree.leaves, tree.links, tree.columns
     terms, count = waves.shape[2], len(s_columns)
     sums = np.empty((count, 2, terms), np.complex128)
     for side in range(2):
@@ -195,15 +218,14 @@ def sweep(
 
 
 @helper
-def add_series(
-    frame: Array, k: int, leaf: int, root: int, radius: Array, middle: Array, local: Array,
-    waves: Array, count: int, result: Array,
-) -> None:  # fmt: skip
-    """Add a leaf's three series, at `count` points from k on, to the two rows of `result`."""
+def add_series(tree: Tree, leaf: int, series: Moments, result: Array) -> None:
+    """Add a leaf's three series, at its points, to the two rows of `result`."""
+    (local, waves), k, root = series, tree.links[leaf, START], tree.links[leaf, ROOT]
+    count = tree.links[leaf, STOP] - k
     for which in range(3):
         terms = local.shape[1] if which == OWN else waves.shape[2]
         for j in range(0, count if terms else 0, WIDTH):
-            x, y = _variable(frame, k + j, which, radius[leaf], middle[leaf])
+            x, y = _variable(tree.frame, k + j, which, tree.radius[leaf], tree.middle[leaf])
             x, y, a, b = first(x, count - j), first(y, count - j), spread(0.0), spread(0.0)
             for n in range(terms - 1, -1, -1):
                 c = local[leaf, n] if which == OWN else waves[root, which - 1, n]

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..._base.checks import Array
 from ...geometry.frame import Points
-from ..machine import threads
+from ..machine import costs, threads
 from ..machine.lanes import WIDTH
 from . import direct, expansions, pairs, tree
-from .pairs import CAUCHY, LOG, PLANAR
+from .expansions import Moments, Translation
+from .pairs import CAUCHY, LOG, PLANAR, Lists, Order, Shifts
 
 __all__ = ["CAUCHY", "LOG", "PLANAR", "Sum"]
 
@@ -32,10 +33,17 @@ def _tables(terms: int) -> tuple[Array, Array, Array, Array]:
     return upward, upward.T.copy(), across, logarithmic
 
 
-def _discs(nodes: tree.Tree, planar: bool) -> tuple[Array, Array]:
-    middle, size = np.empty_like(nodes.center), np.empty_like(nodes.radius)
-    pairs.discs(nodes.links, nodes.center, nodes.radius, nodes.columns, planar, middle, size)
-    return middle, size
+def _shifts(count: int) -> Shifts:
+    return Shifts(np.empty((count, 3), np.int32), np.empty((count, 3), complex))
+
+
+def _lists(t: tree.Tree, s: tree.Tree, guards: Array, images: int, theta: float) -> Lists:
+    ends, room = np.zeros((len(t.center) + 1, 3), np.int64), 48 * (len(t.center) + 8)
+    while True:
+        far, near, passed = np.empty((3, room), np.int32)
+        if pairs.traverse(t, s, guards, images, theta, lists := Lists(far, near, passed, ends)):
+            return lists
+        room *= 4
 
 
 class Sum:
@@ -68,67 +76,46 @@ class Sum:
         digits = max(-log(max(tol, 1e-16)) - 2, 4)  # the geometric bound is never attained
         terms = 4 * ceil(digits / -log(_THETA) / 4)
         leaf = max(32, _LEAF[mode] * terms // 40) if multipole else 256
-        self._mode, self._points = mode, sources if targets is None else targets
         self._sources = s = tree.build(sources, leaf, planar, guards)
         self.targets = t = s if targets is None else tree.build(targets, leaf, planar)
         self._guards = np.zeros(count + WIDTH)
-        s_discs = _discs(s, planar)
-        t_discs = s_discs if targets is None else _discs(t, planar)
-        self._middles = s_discs[0], t_discs[0]
-        guard, self._finest = np.zeros(len(s.center)), np.full(len(s.center), np.inf)
+        guard, finest = np.zeros(len(s.center)), np.full(len(s.center), np.inf)
         if guards is not None:
             self._guards[:count] = guards[s.order]
-            pairs.node_guards(s.links, self._guards, *s_discs, guard, self._finest)
+            pairs.node_guards(s, self._guards, guard, finest)
 
-        ends, room = np.zeros((len(t.center) + 1, 3), np.int64), 48 * (len(t.center) + 8)
-        while True:
-            far, near, passed = np.empty((3, room), np.int32)
-            if pairs.traverse(
-                t.links, *t_discs, t.columns, s.links, *s_discs, s.columns, guard,
-                1 if planar else 2, _THETA if multipole else 1e-200, far, near, passed, ends,
-            ):  # fmt: skip
-                break
-            room *= 4
-        n_far, n_near = int(ends[-1, 0]), int(ends[-1, 1])
-        self._ends, self._near = ends, near[:n_near].copy()
-        self._near_shift = np.empty((n_near, 2), complex)
-        self._far = np.empty((n_far, 3), np.int32), np.empty((n_far, 3), complex)
-        threads.share(
-            pairs.shifts, len(t.center), 2.5e-8 * (n_far + n_near), t.links, t.center, t.radius,
-            t.columns, s.center, s.radius, far, near, ends, mode, digits, terms,
-            self._near_shift, *self._far,
-        )  # fmt: skip
+        lists = _lists(t, s, guard, 1 if planar else 2, _THETA if multipole else 1e-200)
+        n_far, n_near, _ = lists.ends[-1].tolist()
+        self._mode, order = mode, Order(mode, float(digits), terms)
+        shift, self._far = np.empty((n_near, 2), complex), _shifts(n_far)
+        seconds = costs.SHIFT * (n_far + n_near)
+        threads.share(pairs.shifts, len(t.center), seconds, t, s, lists, order, shift, self._far)
+        self._near = direct.Near(lists.near[:n_near].copy(), lists.ends, shift, finest)
         self._terms = terms if n_far else 0
         spread = max(t.columns[-1] - s.columns[0], s.columns[-1] - t.columns[0])
         self._waves = 1 + ceil((digits + 3) / tree.COLUMN) if spread > 1 else 0
         work = n_near * (size / len(t.leaves)) * (count / len(s.leaves))
-        self._seconds = work * (5e-10 if mode == LOG else 2.5e-10) + 1e-8 * size
+        each = costs.LOG_PAIR if mode == LOG else costs.CAUCHY_PAIR
+        self._seconds = work * each + costs.TARGET * size
         if n_far:
-            self._runs = np.append(ends[:-1:_RUN, 0], n_far)
-            self._up, self._down = self._family(s, True), self._family(t, False)
+            self._runs = np.append(lists.ends[:-1:_RUN, 0], n_far)
+            self._up, self._down = _shifts(len(s.center)), _shifts(len(t.center))
+            pairs.family(s, order, True, self._up)
+            pairs.family(t, order, False, self._down)
 
-    def _family(self, nodes: tree.Tree, upward: bool) -> tuple[Array, Array]:
-        shape = len(nodes.center), 3
-        links, shift = np.empty(shape, np.int32), np.empty(shape, complex)
-        pairs.family(
-            nodes.links, nodes.center, nodes.radius, self._mode, self._terms, upward, links, shift
-        )
-        return links, shift
-
-    def _moments(self, charges: Array, weights: Array, terms: int, waves: int) -> tuple:
-        """Sort the charges into `weights`. Returns the nodes' series and the columns' waves."""
+    def _moments(self, charges: Array, weights: Array, terms: int, waves: int) -> Moments:
+        """Sort the charges into `weights`. Returns the nodes' series and the arriving waves."""
         s, t, mode = self._sources, self.targets, self._mode
         own = np.zeros((len(s.center), terms), complex)
-        leaving = np.empty((len(s.leaves), 2, waves), complex)
+        leaving = Moments(own, np.empty((len(s.leaves), 2, waves), complex))
         arriving = np.empty((len(t.columns), 2, waves), complex)
+        seconds = costs.MOMENT * (terms + waves + 5) * len(charges)
         threads.share(
-            expansions.moments, len(s.leaves), 3e-10 * (terms + waves + 5) * len(charges), charges,
-            s.order, s.leaves, s.links, s.radius, self._middles[0], s.frame, mode, weights, own,
-            leaving,
-        )  # fmt: skip
+            expansions.moments, len(s.leaves), seconds, charges, s, mode, weights, leaving
+        )
         if waves:
-            expansions.sweep(s.leaves, s.links, s.columns, t.columns, mode, leaving, arriving)
-        return own, arriving
+            expansions.sweep(s, t.columns, mode, leaving.waves, arriving)
+        return Moments(own, arriving)
 
     def _local(self, own: Array) -> Array:
         """From the source leaves' series to the target leaves'."""
@@ -136,44 +123,48 @@ class Sum:
         upward, downward, across, logarithmic = _tables(terms)
         translate, is_log = expansions.translate, self._mode == LOG
         local = np.zeros((len(self.targets.center), terms), complex)
-        translate(1, len(up) - 1, up, True, *self._up, upward, False, own, own)
-        threads.share(
-            translate, len(self._runs) - 1, 2e-9 * terms * len(self._far[0]), self._runs, False,
-            *self._far, logarithmic if is_log else across, is_log, own, local,
-        )  # fmt: skip
-        translate(1, len(down) - 1, down, False, *self._down, downward, False, local, local)
+        translate(1, len(up) - 1, up, True, Translation(self._up, upward, False), own, own)
+        far = Translation(self._far, logarithmic if is_log else across, is_log)
+        seconds = costs.TRANSLATION * terms * len(self._far.pairs)
+        threads.share(translate, len(self._runs) - 1, seconds, self._runs, False, far, own, local)
+        back = Translation(self._down, downward, False)
+        translate(1, len(down) - 1, down, False, back, local, local)
         return local
 
     def _finish(
-        self, weights: Array, ends: Array, local: Array, waves: Array, seconds: float,
+        self,
+        weights: Array,
+        near: direct.Near,
+        series: Moments,
+        seconds: float,
         plus: Callable[[], Array | None] = lambda: None,
-    ) -> Array:  # fmt: skip
-        """The close pairs in `ends` and the series, `plus` what this thread computes meanwhile."""
+    ) -> Array:
+        """The `near` pairs and the series, `plus` what this thread computes meanwhile."""
         s, t = self._sources, self.targets
+        sources = direct.Sources(self._mode, s.links, s.center, s.frame, self._guards, weights)
         out = np.empty(len(t.order), complex)
         more = threads.share(
-            direct.finish, len(t.leaves), seconds, *self._points, t.order, t.leaves, t.links,
-            t.center, t.radius, self._middles[1], t.columns, t.frame, s.links, s.center, s.frame,
-            self._guards, self._finest, weights, self._near, ends, self._near_shift, self._mode,
-            local, waves, out, meanwhile=plus,
-        )  # fmt: skip
+            direct.finish, len(t.leaves), seconds, t, near, sources, series, out, meanwhile=plus
+        )
         if more is not None:
             out += more
         return out
 
-    def _far_field(self, charges: Array) -> Array:
+    def _far_field(self, charges: Array) -> Array | None:
+        if not self._terms:
+            return None
         weights = np.zeros(self._sources.frame.shape)  # its own: helpers are reading the caller's
         own, waves = self._moments(charges, weights, self._terms, self._waves)
-        seconds = 5e-10 * (self._terms + self._waves) * len(self.targets.order)
-        return self._finish(weights, np.zeros_like(self._ends), self._local(own), waves, seconds)
+        seconds = costs.LOCAL * (self._terms + self._waves) * len(self.targets.order)
+        none = self._near._replace(ends=np.zeros_like(self._near.ends))
+        return self._finish(weights, none, Moments(self._local(own), waves), seconds)
 
     def __call__(self, charges: Array) -> Array:
-        charges, terms = np.ascontiguousarray(charges, complex), self._terms
+        charges = np.ascontiguousarray(charges, complex)
         weights = np.zeros(self._sources.frame.shape)
-        no_series, waves = self._moments(charges, weights, 0, 0 if terms else self._waves)
+        waves = self._moments(charges, weights, 0, 0 if self._terms else self._waves)
         # The far field has serial stretches, which helpers fill with close pairs.
         out = self._finish(
-            weights, self._ends, no_series, waves, self._seconds,
-            lambda: self._far_field(charges) if terms else None,
-        )  # fmt: skip
+            weights, self._near, waves, self._seconds, lambda: self._far_field(charges)
+        )
         return out.real.copy() if self._mode == LOG else out

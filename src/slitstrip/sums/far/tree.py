@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._base.checks import Array
 from ...geometry.frame import Points
-from ..machine import threads
+from ..machine import costs, threads
 from ..machine.compiled import kernel
 from ..machine.lanes import WIDTH
 from ..machine.scalars import expm1, norm
@@ -25,11 +25,14 @@ START, STOP, CHILD, PARENT, ROOT = range(5)
 class Tree(NamedTuple):
     """Nodes are numbered level by level; a node's children are CHILD and CHILD + 1."""
 
+    points: Points
     order: Array  # the points, leaf by leaf
     links: Array  # (nodes, 5): START and STOP in `order`, CHILD (0 in a leaf), PARENT, ROOT
     center: Array
     extent: Array  # of the points about the centre, in ξ
     radius: Array  # the same in the node's frame
+    middle: Array  # the node as a disc of the plane X = e^(ξ - middle of its column) ...
+    size: Array  # ... with this radius
     levels: Array  # the first node of each level, then the number of nodes
     leaves: Array
     columns: Array  # each root's column; its middle is at x = (column + ½) COLUMN
@@ -38,11 +41,10 @@ class Tree(NamedTuple):
 
 @kernel
 def _split(
-    x: Array, y: Array, order: Array, starts: Array, leaf: int, guards: Array, links: Array,
-    center: Array, extent: Array, levels: Array, leaves: Array,
-) -> tuple[int, int, int]:  # fmt: skip
+    x: Array, y: Array, starts: Array, leaf: int, guards: Array, tree: Tree
+) -> tuple[int, int, int]:
     """Halve boxes along their longer side. Returns the counts of nodes, levels and leaves."""
-    count = len(starts) - 1
+    count, order, links, levels = len(starts) - 1, tree.order, tree.links, tree.levels
     for node in range(count):
         links[node, START], links[node, STOP] = starts[node], starts[node + 1]
         links[node, PARENT], links[node, ROOT] = -1, node
@@ -59,11 +61,11 @@ def _split(
         for k in range(start, stop):
             reach = max(reach, (x[k] - cx) * (x[k] - cx) + (y[k] - cy) * (y[k] - cy))
         rounding = 2.3e-16 * (abs(cx) + abs(cy)) + 1e-60
-        center[node], extent[node] = complex(cx, cy), sqrt(reach) + rounding
+        tree.center[node], tree.extent[node] = complex(cx, cy), sqrt(reach) + rounding
         links[node, CHILD] = 0
         crowded = stop - start > leaf
         for k in range(start, stop if len(guards) and not crowded else start):
-            crowded |= extent[node] > SCALES * guards[order[k]]
+            crowded |= tree.extent[node] > SCALES * guards[order[k]]
         if crowded and sqrt(reach) > 16 * rounding and depth < len(levels) - 2:
             along_x, middle = right - left >= high - low, start
             for k in range(start, stop):  # branch-free: the side of a point is unpredictable
@@ -78,29 +80,32 @@ def _split(
                 links[child, PARENT], links[child, ROOT] = node, links[node, ROOT]
             count += 2
         else:
-            leaves[found], found = node, found + 1
+            tree.leaves[found], found = node, found + 1
         node += 1
     levels[depth] = count
     return count, depth, found
 
 
 @kernel
-def _frames(
-    start: int, stop: int, anchor: Array, offset: Array, order: Array, links: Array,
-    center: Array, extent: Array, planar: bool, frame: Array, radius: Array,
-) -> None:  # fmt: skip
+def _frames(start: int, stop: int, planar: bool, tree: Tree) -> None:
+    """Each node's radius and disc, and each leaf's points in its frame."""
+    (anchor, offset), order, links = tree.points, tree.order, tree.links
     for node in range(start, stop):
-        if links[node, CHILD]:
-            size = extent[node]
-            radius[node] = size if planar or size < 1e-6 else exp(size) - 1.0
-            continue
-        reach = 1e-120
-        for k in range(links[node, START], links[node, STOP]):
-            s = (anchor[order[k]] - center[node]) + offset[order[k]]
-            if not planar:
-                s = expm1(s)
-            frame[0, k], frame[1, k], reach = s.real, s.imag, max(reach, norm(s))
-        radius[node] = sqrt(reach)
+        center, radius = tree.center[node], tree.extent[node]
+        if links[node, CHILD] == 0:
+            reach = 1e-120
+            for k in range(links[node, START], links[node, STOP]):
+                s = (anchor[order[k]] - center) + offset[order[k]]
+                if not planar:
+                    s = expm1(s)
+                tree.frame[0, k], tree.frame[1, k], reach = s.real, s.imag, max(reach, norm(s))
+            radius = sqrt(reach)
+        elif not planar and radius >= 1e-6:
+            radius = exp(radius) - 1.0
+        tree.radius[node], tree.middle[node], tree.size[node] = radius, center, radius
+        if not planar:
+            middle = 1.0 + expm1(center - (tree.columns[links[node, ROOT]] + 0.5) * COLUMN)
+            tree.middle[node], tree.size[node] = middle, (radius + 1e-15) * sqrt(norm(middle))
 
 
 def build(points: Points, leaf: int, planar: bool, guards: Array | None = None) -> Tree:
@@ -119,15 +124,14 @@ def build(points: Points, leaf: int, planar: bool, guards: Array | None = None) 
     # Room for the worst case; the pages that a real tree leaves untouched cost nothing.
     links, center = np.empty((2 * size, 5), np.int64), np.empty(2 * size, complex)
     extent, levels, leaves = np.empty(2 * size), np.empty(500, np.int64), np.empty(size, np.int64)
-    guards = np.empty(0) if guards is None else guards
-    count, depth, found = _split(
-        z.real.copy(), z.imag.copy(), order, starts, leaf, guards,
-        links, center, extent, levels, leaves,
-    )  # fmt: skip
-    links, center, extent = links[:count].copy(), center[:count].copy(), extent[:count].copy()
-    frame, radius = np.zeros((2, size + WIDTH)), np.empty(count)
-    threads.share(
-        _frames, count, 1e-8 * size, *points, order, links, center, extent, planar, frame, radius
+    fixed = columns, np.zeros((2, size + WIDTH))
+    tree = Tree(
+        points, order, links, center, extent, extent, center, extent, levels, leaves, *fixed
     )
-    leaves = leaves[:found].copy()
-    return Tree(order, links, center, extent, radius, levels[: depth + 1], leaves, columns, frame)
+    guards = np.empty(0) if guards is None else guards
+    count, depth, found = _split(z.real.copy(), z.imag.copy(), starts, leaf, guards, tree)
+    boxes = links[:count].copy(), center[:count].copy(), extent[:count].copy()
+    discs = np.empty(count), np.empty(count, complex), np.empty(count)
+    tree = Tree(points, order, *boxes, *discs, levels[: depth + 1], leaves[:found].copy(), *fixed)
+    threads.share(_frames, count, costs.FRAME * size, planar, tree)
+    return tree

@@ -1,36 +1,88 @@
-"""How kernels are compiled: without the GIL, cached on disk, and announced."""
+"""How kernels are compiled: without the GIL, cached on disk, and announced.
 
+All of it is set on our own kernels, so other Numba code in the process is not affected.
+"""
+
+import hashlib
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar, cast
 
+import llvmlite
 import numba
-from numba.core import event
+import numpy as np
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from ..._base import progress
+from ..._base.errors import SetupError
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+Function = TypeVar("Function", bound=Callable[..., object])
 
-
-def kernel(function: Callable[..., Any]) -> Any:
-    """A compiled function that Python calls."""
-    try:
-        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    except RuntimeError:  # nowhere to write a cache
-        return numba.njit(**_OPTIONS)(function)
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[2]
 
 
-def helper(function: Callable[..., Any]) -> Any:
-    """A compiled function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+@cache
+def _digest() -> str:
+    """Of all that goes into the machine code, but for Numba, Python and the processor, which
+    Numba's own key covers. That key sees no file but the kernel's."""
+    digest = hashlib.sha256(f"{np.__version__} {llvmlite.__version__} {numba.config.OPT}".encode())
+    for folder in ("sums", "geometry", "_base"):
+        for path in sorted((_PACKAGE / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
 
 
-class _Announcer(event.Listener):
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith(__package__):
-            progress.report(progress.COMPILING)
+class _Cache(FunctionCache):
+    """A cache that is damaged, stale or cannot be written costs a compilation and nothing else."""
 
-    def on_end(self, ended: Any) -> None:
-        """Only the start is news."""
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function)
+        name = f"{self._impl.filename_base}.{_digest()}"
+        self._cache_file = IndexDataCacheFile(self.cache_path, name, _digest())
+
+    def load_overload(self, signature: object, context: object) -> object:
+        with suppress(Exception):  # unpickling a damaged file may raise anything
+            if (found := super().load_overload(signature, context)) is not None:
+                return found
+        progress.report(progress.COMPILING)
+        return None
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        function, _, line_and_python = self._impl.filename_base.rpartition("-")
+        python = line_and_python.partition(".")[2]
+        with suppress(OSError):
+            for path in Path(self.cache_path).glob(f"{function}-*.{python}.*nb[ic]"):
+                if _digest() not in path.name:
+                    path.unlink()
+        with suppress(Exception):
+            try:
+                super().save_overload(signature, compiled)
+            except Exception:
+                self.flush()  # the index may be what is damaged
+                super().save_overload(signature, compiled)
 
 
-event.register("numba:compile", _Announcer())
+def _disabled(*_: object) -> NoReturn:
+    raise SetupError(
+        "NUMBA_DISABLE_JIT is set, but slitstrip's kernels run only when compiled: unset it"
+    )
+
+
+def kernel(function: Function, fuse: bool = True) -> Function:
+    """A compiled function that Python calls. `fuse` lets a·b + c be rounded only once."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _disabled)
+    compiled: Any = numba.njit(fastmath=fuse and {"contract"}, **_OPTIONS)(function)
+    compiled.compile = progress.off_the_clock()(compiled.compile)
+    with suppress(RuntimeError, OSError):  # nowhere to keep a cache
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
+
+
+def helper(function: Function, fuse: bool = True) -> Function:
+    """A compiled function that only kernels call. It makes no array, so it counts no references."""
+    options = {"no_cpython_wrapper": True, "_nrt": False, **_OPTIONS}
+    return cast(Function, numba.njit(fastmath=fuse and {"contract"}, **options)(function))

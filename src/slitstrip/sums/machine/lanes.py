@@ -17,6 +17,9 @@ from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+Lanes = Any  # in compiled code, the type `_lanes` below
+Built = tuple[object, Callable[..., object]]  # an intrinsic's signature, and what emits its code
+
 WIDTH = 8
 WIDE = "+avx512f" in get_host_cpu_features()  # one register holds a lane value
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -38,19 +41,21 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, kind, _DOUBLES)
 
 
-def _shuffle(builder: Any, value: Any, order: list[int]) -> Any:
+def _shuffle(builder: ir.IRBuilder, value: ir.Value, order: list[int]) -> ir.Value:
     mask = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order)
     return builder.shuffle_vector(value, value, mask)
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _spread(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     if value.type == _DOUBLES:
         return value
     first = builder.insert_element(ir.Constant(_DOUBLES, None), value, ir.IntType(32)(0))
     return _shuffle(builder, first, [0] * WIDTH)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+def _address(
+    context: Any, builder: ir.IRBuilder, kind: Any, array: Any, index: ir.Value
+) -> ir.Value:
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), _DOUBLES.as_pointer())
 
@@ -58,7 +63,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> A
 def _arithmetic(operation: Callable[..., Any], instruction: str) -> None:
     pairs = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
         return getattr(builder, instruction)(*(_spread(builder, v) for v in values), flags=_FUSE)
 
     type_callable(operation)(lambda context: lambda a, b: _lanes if (a, b) in pairs else None)
@@ -73,32 +78,32 @@ _arithmetic(operator.truediv, "fdiv")
 
 
 @intrinsic
-def spread(typing: Any, value: Any) -> Any:
+def spread(typing: Any, value: Any) -> Built:
     """The same number in every lane."""
     return _lanes(types.float64), lambda context, builder, _, args: _spread(builder, args[0])
 
 
 @intrinsic
-def load(typing: Any, array: Any, index: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def load(typing: Any, array: Any, index: Any) -> Built:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         return builder.load(_address(context, builder, array, *args), align=8)
 
     return _lanes(array, types.intp), lower
 
 
 @intrinsic
-def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+def store(typing: Any, array: Any, index: Any, value: Any) -> Built:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, array, *args[:2]), align=8)
 
     return types.none(array, types.intp, _lanes), lower
 
 
 @intrinsic
-def at(typing: Any, array: Any, index: Any) -> Any:
+def at(typing: Any, array: Any, index: Any) -> Built:
     """One entry of an array in every lane."""
 
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         data = context.make_array(array)(context, builder, args[0]).data
         return _spread(builder, builder.load(builder.gep(data, [args[1]])))
 
@@ -106,10 +111,10 @@ def at(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def first(typing: Any, value: Any, count: Any) -> Any:
+def first(typing: Any, value: Any, count: Any) -> Built:
     """The first `count` lanes, and zero in the others."""
 
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         limit = _spread(builder, builder.sitofp(args[1], ir.DoubleType()))
         keep = builder.fcmp_ordered("<", _DOUBLES([float(k) for k in range(WIDTH)]), limit)
         return builder.select(keep, args[0], _DOUBLES([0.0] * WIDTH))
@@ -118,18 +123,18 @@ def first(typing: Any, value: Any, count: Any) -> Any:
 
 
 @intrinsic
-def larger(typing: Any, one: Any, other: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def larger(typing: Any, one: Any, other: Any) -> Built:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         return builder.select(builder.fcmp_ordered(">", *args), *args)
 
     return _lanes(_lanes, _lanes), lower
 
 
 @intrinsic
-def total(typing: Any, value: Any) -> Any:
+def total(typing: Any, value: Any) -> Built:
     """The sum of the lanes."""
 
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         value = args[0]
         for step in (4, 2, 1):
             value = builder.fadd(value, _shuffle(builder, value, [k ^ step for k in range(WIDTH)]))
@@ -139,17 +144,17 @@ def total(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
-def log(typing: Any, value: Any) -> Any:
+def log(typing: Any, value: Any) -> Built:
     """The logarithm of positive normal numbers: x = 2^e m, log m = 2 artanh((m-1)/(m+1))."""
 
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def words(number: int) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
+        def words(number: int) -> ir.Value:
             return _WORDS([number] * WIDTH)
 
-        def doubles(number: float) -> Any:
+        def doubles(number: float) -> ir.Value:
             return _DOUBLES([number] * WIDTH)
 
-        def fused(a: Any, b: Any, c: Any) -> Any:
+        def fused(a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
             return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
 
         root_half, one, two_to_52 = 0x3FE6A09E667F3BCD, 0x3FF0000000000000, 0x4330000000000000

@@ -10,8 +10,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import Any
+from typing import TypeVar
 
+from ..._base import progress
+
+Result = TypeVar("Result")
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 _WORTH_A_THREAD = 1.5e-4  # seconds of work; waking a thread costs about a third of it
 _LONGEST_PIECE = 0.1  # seconds, so that Ctrl-C is heard
@@ -59,9 +62,12 @@ def _pieces(count: int, seconds: float, threads: int) -> Iterator[tuple[int, int
 
 
 def share(
-    kernel: Callable[..., Any], count: int, seconds: float, *arguments: Any,
-    meanwhile: Callable[[], Any] = lambda: None,
-) -> Any:  # fmt: skip
+    kernel: Callable[..., object],
+    count: int,
+    seconds: float,
+    *arguments: object,
+    meanwhile: Callable[[], Result | None] = lambda: None,
+) -> Result | None:
     """Run `kernel(start, stop, *arguments)` over range(count), about `seconds` of work in all.
 
     The calling thread does `meanwhile` before it joins in, and returns its result. Helpers that
@@ -80,6 +86,7 @@ def share(
     def work() -> None:
         for piece in queue:
             kernel(*piece, *arguments)
+            progress.check_time()
 
     helpers = [_pool(cores - 1).submit(work) for _ in range(threads - 1)]
     try:

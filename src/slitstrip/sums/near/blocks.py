@@ -1,12 +1,34 @@
 """Dense blocks of the logarithmic kernel, and products with many small blocks."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._base.checks import Array
 from ..machine.compiled import helper, kernel
 from ..machine.lanes import WIDTH, larger, load, log, spread, store, total
 from ..machine.scalars import expm1, norm, to_image
-from .close import Elements
+from .close import Corrections, Elements
+
+
+class Blocks(NamedTuple):
+    """Square blocks on groups of nodes, stored by rows, flat and one after the other."""
+
+    block_of: Array  # for each node
+    position: Array  # of each node in its block
+    members: Array  # the nodes, block by block
+    first_member: Array
+    width: Array  # which may leave room past the nodes
+    first_place: Array
+
+
+class BlockDiagonal(NamedTuple):
+    """A matrix whose blocks need not be square."""
+
+    first_row: Array
+    first_column: Array
+    first_entry: Array
+    entries: Array
 
 
 @helper
@@ -25,15 +47,17 @@ def dot(one: Array, i: int, other: Array, j: int, count: int) -> float:
 
 @kernel
 def fill(
-    start: int, stop: int, parts: Elements, anchor: Array, block_of: Array, members: Array,
-    first_member: Array, position: Array, first_place: Array, width: Array, first_row: Array,
-    first_entry: Array, rows: Array, entries: Array, matrices: Array,
-) -> None:  # fmt: skip
-    """The columns of elements start:stop in their blocks: the LOG sum's terms and corrections.
-
-    Block b has the nodes members[first_member[b]:first_member[b + 1]], node n at position[n], and
-    is stored by rows of width[b] from first_place[b].
-    """
+    start: int,
+    stop: int,
+    parts: Elements,
+    anchor: Array,
+    blocks: Blocks,
+    close: Corrections,
+    matrices: Array,
+) -> None:
+    """The columns of elements start:stop in their blocks: the LOG sum's terms and corrections."""
+    block_of, position, members, first_member, width, first_place = blocks
+    first_row, first_entry, rows, entries = close
     for element in range(start, stop):
         begin = parts.first_node[element]
         count, block = parts.first_node[element + 1] - begin, block_of[begin]
@@ -68,11 +92,9 @@ def fill(
 
 
 @kernel
-def multiply(
-    start: int, stop: int, first_row: Array, first_column: Array, first_entry: Array,
-    entries: Array, vector: Array, out: Array,
-) -> None:  # fmt: skip
-    """out = (the block-diagonal matrix) · vector; the blocks need not be square."""
+def multiply(start: int, stop: int, matrix: BlockDiagonal, vector: Array, out: Array) -> None:
+    """out = matrix · vector, in the blocks start:stop."""
+    first_row, first_column, first_entry, entries = matrix
     for block in range(start, stop):
         count, place = first_column[block + 1] - first_column[block], first_entry[block]
         for row in range(first_row[block], first_row[block + 1]):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.checks import Array
-from ..far.tree import CHILD, COLUMN, START, STOP
+from ..far.tree import CHILD, COLUMN, START, STOP, Tree
 from ..machine.compiled import helper, kernel
 from ..machine.scalars import expm1, norm, reciprocal
-from .elements import CLEAR, DISK, INSIDE, POTENTIAL, VOID, modes
+from .elements import CLEAR, DISK, INSIDE, POTENTIAL, VOID, Seen, modes
 
 
 class Elements(NamedTuple):
@@ -25,14 +25,49 @@ class Elements(NamedTuple):
     guards: Array
 
 
+class Density(NamedTuple):
+    """What the elements carry, as modes and as the charges that stand for them in a sum."""
+
+    what: int
+    first_mode: Array
+    coefficients: Array
+    carried: Array
+    charges: Array
+
+
+class Probes(NamedTuple):
+    """For each target, what `Series` is told of it and what it returns."""
+
+    slack: Array
+    side: float
+    owner: Array
+    values: Array
+    places: Array
+
+
+class Corrections(NamedTuple):
+    """For each element a dense block, from its nodes' charges to the targets near it."""
+
+    first_row: Array
+    first_entry: Array
+    rows: Array  # the targets
+    entries: Array
+
+
 @helper
 def _find(
-    parts: Elements, element: int, wall: int, start: int, stop: int, anchor: Array, order: Array,
-    links: Array, center: Array, extent: Array, columns: Array, offset: Array, stack: Array,
+    parts: Elements,
+    element: int,
+    wall: int,
+    tree: Tree,
+    start: int,
+    stop: int,
+    stack: Array,
     found: Array,
-) -> int:  # fmt: skip
+) -> int:
     """The targets among order[start:stop] near the element, or near its image in a wall (±1)."""
     f, g, girth = parts.foci[element, 0], parts.foci[element, 1], parts.girth[element]
+    (anchor, offset), order, links, columns = tree.points, tree.order, tree.links, tree.columns
     girth += 1e-15 * (abs(f.real) + abs(f.imag))
     if wall:
         if pi - wall * (f.imag + g.imag) > girth:
@@ -52,15 +87,11 @@ def _find(
             top -= 1
             node = stack[top]
             begin, end = max(start, links[node, START]), min(stop, links[node, STOP])
-            c = center[node]
-            if begin >= end or sqrt(norm(c - f)) + sqrt(norm(c - g)) > girth + 2 * extent[node]:
+            c, extent, child = tree.center[node], tree.extent[node], links[node, CHILD]
+            if begin >= end or sqrt(norm(c - f)) + sqrt(norm(c - g)) > girth + 2 * extent:
                 continue
-            if links[node, CHILD]:
-                stack[top], stack[top + 1], top = (
-                    links[node, CHILD],
-                    links[node, CHILD] + 1,
-                    top + 2,
-                )
+            if child:
+                stack[top], stack[top + 1], top = child, child + 1, top + 2
                 continue
             for k in range(begin, end):
                 z = anchor[order[k]] + offset[order[k]]
@@ -72,24 +103,26 @@ def _find(
 
 
 @helper
-def _exact(
-    parts: Elements, element: int, wall: int, anchor: complex, offset: complex, what: int,
-    slack: float, side: float, count: int, out: Array, work: Array,
-) -> tuple[int, complex]:  # fmt: skip
-    """The modes at a target, mirrored in `wall`. Returns its place and its offset from A."""
-    ends, height = parts.ends, 0.5 * pi * wall
+def _seen(
+    ends: Array,
+    element: int,
+    wall: int,
+    anchor: complex,
+    offset: complex,
+    slack: float,
+    side: float,
+) -> tuple[Seen, complex]:
+    """A target mirrored in `wall`, as the element sees it, and its offset from A's anchor."""
+    height = 0.5 * pi * wall
     a, b = anchor - ends[element, 0], anchor - ends[element, 2]
     if wall:
         a = complex(a.real, (height - anchor.imag) + (height - ends[element, 0].imag))
         b = complex(b.real, (height - anchor.imag) + (height - ends[element, 2].imag))
         offset = offset.conjugate()
     span = (ends[element, 2] - ends[element, 0]) + (ends[element, 3] - ends[element, 1])
-    place = modes(
-        parts.kind[element], parts.shape[element], (a + offset) - ends[element, 1],
-        (b + offset) - ends[element, 3], span, (ends[element, 0] + ends[element, 1]).imag, what,
-        slack, side, count, out, work,
-    )  # fmt: skip
-    return place, a + offset
+    from_a, from_b = (a + offset) - ends[element, 1], (b + offset) - ends[element, 3]
+    level = (ends[element, 0] + ends[element, 1]).imag
+    return Seen(from_a, from_b, span, level, slack, side), a + offset
 
 
 @helper
@@ -117,31 +150,25 @@ def _plane_cauchy(d: complex, guard: float, periodic: bool) -> complex:
 
 @kernel
 def correct(
-    start: int, stop: int, parts: Elements, anchor: Array, offset: Array, order: Array,
-    links: Array, center: Array, extent: Array, columns: Array, first_mode: Array,
-    coefficients: Array, carried: Array, charges: Array, what: int, slack: Array, side: float,
-    owner: Array, values: Array, places: Array,
-) -> None:  # fmt: skip
-    """Mend `values` at the targets order[start:stop]; note in `places` where special ones lie."""
-    most = 0
+    start: int, stop: int, parts: Elements, tree: Tree, density: Density, probes: Probes
+) -> None:
+    """Mend the values at the targets order[start:stop], and note where special ones lie."""
+    what, first_mode, coefficients, carried, charges = density
+    (anchor, offset), (slack, side, owner, values, places), most = tree.points, probes, 0
     for element in range(len(parts.kind)):
         most = max(most, first_mode[element + 1] - first_mode[element])
-    out, work = np.empty(most + 1, np.complex128), np.empty(2 * most + 2, np.complex128)
+    out = np.empty(2 * most + 2, np.complex128)
     stack, found = np.empty(1024, np.int64), np.empty(stop - start, np.int64)
     for element in range(len(parts.kind)):
         first, count = first_mode[element], first_mode[element + 1] - first_mode[element]
-        periodic = parts.kind[element] == DISK
+        kind = parts.kind[element]
         for wall in range(-1, 2):
-            hits = _find(
-                parts, element, wall, start, stop, anchor, order, links, center, extent, columns,
-                offset, stack, found,
-            )  # fmt: skip
-            for hit in range(hits):
+            for hit in range(_find(parts, element, wall, tree, start, stop, stack, found)):
                 target = found[hit]
-                place, z = _exact(
-                    parts, element, wall, anchor[target], offset[target], what, slack[target],
-                    side, count, out, work,
-                )  # fmt: skip
+                seen, z = _seen(
+                    parts.ends, element, wall, anchor[target], offset[target], slack[target], side
+                )
+                place = modes(kind, parts.shape[element], seen, what, count, out)
                 if place != CLEAR and wall == 0 and places[target] != INSIDE:
                     places[target] = INSIDE if place == INSIDE else place + 2 * element
                 if place == INSIDE:
@@ -149,7 +176,7 @@ def correct(
                 value = 0j
                 for k in range(1, count):
                     value += coefficients[first + k] * out[k]
-                if owner[target] == element and wall == 0 and parts.kind[element] == VOID:
+                if owner[target] == element and wall == 0 and kind == VOID:
                     value = -value
                 value += coefficients[first] * out[0] + carried[element] * out[count]
                 for node in range(parts.first_node[element], parts.first_node[element + 1]):
@@ -157,7 +184,7 @@ def correct(
                     if what == POTENTIAL:
                         value -= charges[node].real * _plane_log(d, parts.guards[node])
                     else:
-                        value -= charges[node] * _plane_cauchy(d, parts.guards[node], periodic)
+                        value -= charges[node] * _plane_cauchy(d, parts.guards[node], kind == DISK)
                 if wall:
                     value = -value if what == POTENTIAL else value.conjugate()
                 values[target] += value
@@ -165,34 +192,35 @@ def correct(
 
 @kernel
 def tabulate(
-    start: int, stop: int, parts: Elements, anchor: Array, offset: Array, order: Array,
-    links: Array, center: Array, extent: Array, columns: Array, tables: Array, table_of: Array,
-    counting: bool, first_row: Array, first_entry: Array, rows: Array, entries: Array,
-) -> None:  # fmt: skip
+    start: int,
+    stop: int,
+    parts: Elements,
+    tree: Tree,
+    tables: Array,
+    table_of: Array,
+    counting: bool,
+    into: Corrections,
+) -> None:
     """The same correction of the potential at the nodes, as rows that multiply nodal charges.
 
     When `counting`, only first_row[element + 1] is set, to the element's number of rows. On its
     own nodes a void's field changes sign: by the circle theorem, that makes it insulating.
     """
-    most = 0
+    (anchor, offset), (first_row, first_entry, rows, entries) = tree.points, into
+    most, zero = 0, start - start  # a literal 0 would compile the helpers twice
     for element in range(start, stop):
         most = max(most, parts.first_node[element + 1] - parts.first_node[element])
-    out, work = np.empty(most + 1, np.complex128), np.empty(2 * most + 2, np.complex128)
-    stack, found = np.empty(1024, np.int64), np.empty(len(order), np.int64)
+    out = np.empty(2 * most + 2, np.complex128)
+    stack, found = np.empty(1024, np.int64), np.empty(len(anchor), np.int64)
     for element in range(start, stop):
         first, row = parts.first_node[element], 0
         count = parts.first_node[element + 1] - first
         for wall in range(-1, 2):
-            hits = _find(
-                parts, element, wall, np.int64(0), len(order), anchor, order, links, center,
-                extent, columns, offset, stack, found,
-            )  # fmt: skip
+            hits = _find(parts, element, wall, tree, zero, len(anchor), stack, found)
             for hit in range(0 if counting else hits):
                 target = found[hit]
-                _, z = _exact(
-                    parts, element, wall, anchor[target], offset[target], np.int64(POTENTIAL), 0.0,
-                    1.0, count, out, work,
-                )  # fmt: skip
+                seen, z = _seen(parts.ends, element, wall, anchor[target], offset[target], 0.0, 1.0)
+                modes(parts.kind[element], parts.shape[element], seen, zero + POTENTIAL, count, out)
                 rows[first_row[element] + row + hit] = target
                 place, sign = first_entry[element] + (row + hit) * count, -1.0 if wall else 1.0
                 entry = entries[place : place + count]

@@ -13,6 +13,7 @@ An element runs from A to B, and a = z - A, b = z - B. Its modes are
 """
 
 from math import atan2, cos, log, sin, sqrt
+from typing import NamedTuple
 
 from ..._base.checks import Array
 from ..machine.compiled import helper
@@ -22,6 +23,17 @@ OVAL, PANEL, TIP, VOID, DISK = range(5)
 POTENTIAL, VALUE, SLOPE = range(3)  # the real part; the field less charge·log b; the derivative
 CLEAR, INSIDE, AT_START, AT_STOP = range(4)
 _NUDGE = 1e-40  # lifts a point off a slit, onto the chosen bank
+
+
+class Seen(NamedTuple):
+    """A point z as an element sees it."""
+
+    a: complex
+    b: complex
+    span: complex  # B - A
+    height: float  # Im A
+    slack: float  # this close to the element, z is on it ...
+    side: float  # ... on this bank
 
 
 @helper
@@ -56,40 +68,77 @@ def _legendre(
 
 
 @helper
-def modes(
-    kind: int, shape: float, a: complex, b: complex, span: complex, height: float, what: int,
-    slack: float, side: float, count: int, out: Array, work: Array,
-) -> int:  # fmt: skip
-    """Put `count` modes into `out`, then log(a/b). Returns where the point is."""
-    slope, place = what == SLOPE, CLEAR
-    out[count] = 0.0
-    if kind == DISK:
-        s = expm1(complex(min(a.real, 100.0), a.imag))
-        shift = 2 * cos(height) * complex(cos(height), -sin(height))
-        s = s if norm(s) > 1e-200 else 1e-100 + 0j
-        rate = (1.0 + s) * shift * reciprocal(s * (s + shift))  # v'/v
-        w = shape * (s + shift) * reciprocal(s)
-        if norm(w) > 1.0 + 2 * (slack + 1e-15) * sqrt(norm(rate)) + 4e-15 or norm(w) > 2:
-            return INSIDE
-        _powers(w, rate, slope, count, out)
-        power = 1.0
-        for k in range(1, 0 if slope else count):  # the sum leaves out the value at +∞
-            power *= shape
-            out[k] += power / k
-        return CLEAR
+def _disk(radius: float, z: Seen, slope: bool, count: int, out: Array) -> int:
+    s = expm1(complex(min(z.a.real, 100.0), z.a.imag))
+    shift = 2 * cos(z.height) * complex(cos(z.height), -sin(z.height))
+    s = s if norm(s) > 1e-200 else 1e-100 + 0j
+    rate = (1.0 + s) * shift * reciprocal(s * (s + shift))  # v'/v
+    w = radius * (s + shift) * reciprocal(s)
+    if norm(w) > 1.0 + 2 * (z.slack + 1e-15) * sqrt(norm(rate)) + 4e-15 or norm(w) > 2:
+        return INSIDE
+    _powers(w, rate, slope, count, out)
+    power = 1.0
+    for k in range(1, 0 if slope else count):  # the sum leaves out the value at +∞
+        power *= radius
+        out[k] += power / k
+    return CLEAR
 
-    per_half, half = 2.0 * reciprocal(span), 0.5 * sqrt(norm(span))
-    a, b, slack = a * per_half, b * per_half, slack / half + 2e-15
-    if kind == VOID:
-        x = 0.5 * (a + b)
-        if norm(x) < 1.0 - 2 * slack:
-            return INSIDE
-        _powers(reciprocal(x), per_half * reciprocal(x), slope, count // 2 + 1, work)
-        out[0] = work[0] if slope else complex(0.5 * log(norm(x)) + log(half))
-        for k in range(1, count // 2 + 1):
-            out[2 * k - 1], out[2 * k] = work[k], 1j * work[k]
-        return CLEAR
 
+@helper
+def _void(z: Seen, slope: bool, count: int, out: Array) -> int:
+    x = 0.5 * (z.a + z.b)
+    if norm(x) < 1.0 - 2 * z.slack:
+        return INSIDE
+    _powers(reciprocal(x), 2.0 * reciprocal(z.span) * reciprocal(x), slope, count // 2 + 1, out)
+    for k in range(count // 2, 0, -1):
+        out[2 * k - 1], out[2 * k] = out[k], 1j * out[k]
+    if not slope:
+        out[0] = 0.5 * log(norm(x)) + log(0.5 * sqrt(norm(z.span)))
+    return CLEAR
+
+
+@helper
+def _oval(ratio: float, z: Seen, what: int, count: int, out: Array) -> bool:
+    """False inside the ellipse."""
+    inset = ratio * ratio / (1.0 + sqrt(1.0 - ratio * ratio))  # from an end to its focus
+    radical = root(z.a - inset) * root(z.b + inset)
+    v = (0.5 * (z.a + z.b) + radical) * (1.0 / (1.0 + ratio))
+    if ratio > 0.0 and (1.0 - norm(v)) * max(sqrt(norm(radical)), ratio) > 2 * z.slack:
+        return False
+    rate = 2.0 * reciprocal(z.span) * reciprocal(radical)
+    _powers(reciprocal(v), rate, what == SLOPE, count, out)
+    if what == POTENTIAL:
+        out[0] = 0.5 * log(norm(v)) + log(0.25 * sqrt(norm(z.span)))
+    elif what == VALUE:
+        out[0] = 0.0 if ratio > 0.0 else -2 * _log((z.b + radical) * reciprocal(v))
+    return True
+
+
+@helper
+def _panel(tip: bool, z: Seen, what: int, count: int, out: Array) -> None:
+    a, b, rate, length = z.a, z.b, 2.0 * reciprocal(z.span), sqrt(norm(z.span))
+    step, x, product, log_a, log_b = 1, 0.5 * (a + b), a * b, _log(a), _log(b)
+    first = 0.5 * (log_a - log_b)
+    if tip:
+        step, x, product = 2, root(0.5 * a), 0.5 * b
+        first = _log(x + 1.0) - 0.5 * (log_b - log(2.0))
+        rate = 0.5 * rate * reciprocal(x)
+    _legendre(x, first, product, what == SLOPE, step * count, out)
+    for k in range(count):
+        out[k] = out[step * k] * (rate if what == SLOPE else step)
+    if what == VALUE:
+        out[0] = 2 * (x * first - 1.0) if tip else a * first - 1.0
+    elif what == POTENTIAL and not tip:  # written so that nothing cancels at a joint
+        out[0] = 0.5 * (a * log_a - b * log_b) - 1.0 + log(0.5 * length)
+    elif what == POTENTIAL:
+        out[0] = 2 * (x * _log(x + 1.0) - 1.0) - product * reciprocal(x + 1.0) * _log(product)
+        out[0] += log(length)
+
+
+@helper
+def _on_bank(kind: int, shape: float, z: Seen) -> tuple[int, complex, complex]:
+    """The place, a and b of a point, once one within the slack of a slit is put onto it."""
+    place, a, b, slack = CLEAR, z.a, z.b, z.slack
     across = a.imag if norm(a) < norm(b) else b.imag
     if kind != OVAL or shape == 0.0:
         if kind != PANEL and norm(a) <= slack * slack:
@@ -98,41 +147,28 @@ def modes(
             place, a, b, across = AT_STOP, 2 + 0j, 0j, 0.0
         on_line = (kind == PANEL or a.real >= 0.0) and (kind != OVAL or b.real <= 0.0)
         if across == 0.0 or (abs(across) <= slack and on_line):
-            across = _NUDGE * (-side if shape < 0 else side)
-    a, b = complex(a.real, across), complex(b.real, across)
-    x = 0.5 * (a + b)
+            across = _NUDGE * (-z.side if shape < 0 else z.side)
+    return place, complex(a.real, across), complex(b.real, across)
 
-    if kind == OVAL:
-        inset = shape * shape / (1.0 + sqrt(1.0 - shape * shape))  # from an end to its focus
-        radical = root(a - inset) * root(b + inset)
-        v = (x + radical) * (1.0 / (1.0 + shape))
-        if shape > 0.0 and (1.0 - norm(v)) * max(sqrt(norm(radical)), shape) > 2 * slack:
-            return INSIDE
-        _powers(reciprocal(v), per_half * reciprocal(radical), slope, count, out)
-        if what == POTENTIAL:
-            out[0] = 0.5 * log(norm(v)) + log(0.5 * half)
-        elif what == VALUE:
-            out[0] = 0.0 if shape > 0.0 else -2 * _log((b + radical) * reciprocal(v))
-    else:
-        step, log_a, log_b, product = 1, _log(a), _log(b), a * b
-        first = 0.5 * (log_a - log_b)
-        if kind == TIP:
-            step, x, product = 2, root(0.5 * a), 0.5 * b
-            first = _log(x + 1.0) - 0.5 * (log_b - log(2.0))
-            per_half = 0.5 * per_half * reciprocal(x)
-        _legendre(x, first, product, slope, step * count, work)
-        for k in range(count):
-            out[k] = work[step * k] * (per_half if slope else step)
-        if what == VALUE:
-            out[0] = a * first - 1.0 if kind == PANEL else 2 * (x * first - 1.0)
-        elif what == POTENTIAL and kind == PANEL:  # written so that nothing cancels at a joint
-            out[0] = 0.5 * (a * log_a - b * log_b) - 1.0 + log(half)
-        elif what == POTENTIAL:
-            out[0] = (
-                2 * (x * _log(x + 1.0) - 1.0)
-                - product * reciprocal(x + 1.0) * _log(product)
-                + log(2 * half)
-            )
-    if what == VALUE and (kind != OVAL or shape == 0.0):
-        out[count] = _log(a) - _log(b)
+
+@helper
+def modes(kind: int, shape: float, z: Seen, what: int, count: int, out: Array) -> int:
+    """Put `count` modes into `out`, then log(a/b). Returns where the point is.
+
+    `out` has room for twice as many. Past the disk, a, b and the slack count in half spans.
+    """
+    out[count] = 0.0
+    if kind == DISK:
+        return _disk(shape, z, what == SLOPE, count, out)
+    per_half, slack = 2.0 * reciprocal(z.span), z.slack / (0.5 * sqrt(norm(z.span))) + 2e-15
+    z = Seen(z.a * per_half, z.b * per_half, z.span, z.height, slack, z.side)
+    if kind == VOID:
+        return _void(z, what == SLOPE, count, out)
+    place, a, b = _on_bank(kind, shape, z)
+    z = Seen(a, b, z.span, z.height, slack, z.side)
+    if kind != OVAL:
+        _panel(kind == TIP, z, what, count, out)
+    elif not _oval(shape, z, what, count, out):
+        return INSIDE
+    out[count] = _log(a) - _log(b) if what == VALUE and (kind != OVAL or shape == 0.0) else 0j
     return place

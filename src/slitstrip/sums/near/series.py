@@ -8,8 +8,7 @@ import numpy as np
 from ..._base.checks import Array
 from ...geometry.frame import Points
 from ..far.plan import CAUCHY, LOG, Sum
-from ..far.tree import Tree
-from ..machine import threads
+from ..machine import costs, threads
 from . import close
 from .close import Elements
 from .elements import POTENTIAL
@@ -37,11 +36,6 @@ def starts(counts: Array) -> Array:
 def nodes_of(parts: Elements) -> Points:
     counts = parts.first_node[1:] - parts.first_node[:-1]
     return Points(parts.ends[:, 0].repeat(counts), parts.offsets)
-
-
-def searched(points: Points, tree: Tree) -> tuple[Array, ...]:
-    """The arrays that the kernels in `close` search for targets."""
-    return *points, tree.order, tree.links, tree.center, tree.extent, tree.columns
 
 
 class Series(NamedTuple):
@@ -87,11 +81,11 @@ class Series(NamedTuple):
             LOG if real else CAUCHY, sources, points, tol=self.tol / 100, guards=self.parts.guards
         )
         values = plan(self.charges).astype(complex, copy=False)
-        each = 1e-7 + 4e-9 * len(self.charges) / len(self.carried)
-        threads.share(
-            close.correct, count, each * count, self.parts, *searched(points, plan.targets),
-            self.first_mode, self.coefficients.astype(complex), self.carried.astype(complex),
-            self.charges.astype(complex), self.what, np.zeros(count) if slack is None else slack,
-            side, np.full(count, -1) if owner is None else owner, values, places,
-        )  # fmt: skip
+        carried = (part.astype(complex) for part in (self.coefficients, self.carried, self.charges))
+        density = close.Density(self.what, self.first_mode, *carried)
+        slack = np.zeros(count) if slack is None else slack
+        owner = np.full(count, -1) if owner is None else owner
+        probes = close.Probes(slack, side, owner, values, places)
+        each = costs.CLOSED_FORM + costs.CLOSED_FORM_MODE * len(self.charges) / len(self.carried)
+        threads.share(close.correct, count, each * count, self.parts, plan.targets, density, probes)
         return values.real if real else values, places
