@@ -1,17 +1,21 @@
 """The sums alone: against FMMLIB2D, against the direct sum, and against the core's peak rate."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
+from unittest.mock import patch
 
 import numba
 import numpy as np
-from cases import lattice
+from cases import lattice, narrow
 from solvers import speedup
-from yardstick import best, duration, fmmlib, paper_nodes, table
+from yardstick import best, duration, fmmlib, once, paper_nodes, table
 
+import slitstrip as ss
 from slitstrip.geometry.frame import Points
 from slitstrip.sums.far import direct, plan
 from slitstrip.sums.far.plan import CAUCHY, LOG, PLANAR, Sum
+from slitstrip.sums.machine import threads
 from slitstrip.sums.machine.lanes import WIDTH, at, spread, total
 
 _FLOPS_A_PAIR = 16  # in direct._cauchy, with its division counted as one and its maximum as none
@@ -38,18 +42,17 @@ def million() -> None:
         theirs = best(lambda: found.append(fmmlib(z, charges, precision).real @ [1, -1j]), 2)
         ours = partial(_summed, PLANAR, z, charges, tol)
         seconds = best(ours)
-        return [
-            f"{precision}", duration(theirs), _miss(found[-1], z, charges),
-            f"{tol:g}", duration(seconds), _miss(ours(), z, charges), f"{theirs / seconds:.1f}",
-        ]  # fmt: skip
+        peer = [f"{precision}", duration(theirs), _miss(found[-1], z, charges)]
+        own = [f"{tol:g}", duration(seconds), _miss(ours(), z, charges)]
+        return [*peer, *own, f"{theirs / seconds:.1f}"]
 
-    header = "FMMLIB2D's iprec | time | error | our tol | time | error | ratio (target 4)"
+    header = "FMMLIB2D's iprec | time | error | our tol | time | error | ratio"
     table(header, (row(4, 1e-15), row(5, 1e-16)))
     in_strip = 2 * np.arctanh(z[1024:])
     print("The strip's sum on the holes' nodes, wall images included:", end=" ")
     print(duration(best(partial(_summed, CAUCHY, in_strip, charges[1024:], 1e-16))), "\n")
     planned = Sum(CAUCHY, Points.of(in_strip), tol=1e-16)
-    header = "the strip's sum | one core | two cores | ratio (target 1.6)"
+    header = "the strip's sum | one core | two cores | ratio"
     table(header, [speedup("applied", partial(planned, charges[1024:]))])
 
 
@@ -112,3 +115,22 @@ def peak() -> None:
             for name, rate in rates.items()
         ),
     )
+
+
+def costs() -> None:
+    """Each kernel's time in real solves, over what sums/machine/costs.py expects of it."""
+    totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(2))
+
+    def timed(kernel, count, seconds, *arguments, meanwhile=lambda: None):
+        result, name = meanwhile(), kernel.__module__.rpartition(".")[2] + "." + kernel.__name__
+        totals[name] += once(partial(kernel, 0, count, *arguments)), seconds
+        return result
+
+    for _ in range(2):  # the first turn loads the kernels
+        totals.clear()
+        with patch.object(threads, "share", timed):
+            ss.preimage(lattice(1000)).inverse(0)
+            ss.condenser(lattice(1000))
+            ss.condenser(narrow("parallel", 1e-6), [1, -1])
+    rows = ([name, duration(spent), f"{spent / due:.1f}"] for name, (spent, due) in totals.items())
+    table("kernel | time | over the estimate", rows)

@@ -48,11 +48,11 @@ def command() -> None:
         np.save(file := Path(folder, "many.npy"), lattice(40_000))
         stop = max(_interrupt(task, file, t) for task in ("map", "capacity") for t in (2, 3, 4, 6))
     rows = (
-        ["the first run, which compiles", duration(first), "20 s"],
-        ["a later run", duration(later), "1.5 s"],
-        ["from Ctrl-C to exit, the longest of eight", duration(stop), "2 s"],
+        ["the first run, which compiles", duration(first)],
+        ["a later run", duration(later)],
+        ["from Ctrl-C to exit, the longest of eight", duration(stop)],
     )
-    table("process | time | target", rows)
+    table("process | time", rows)
 
 
 def batch() -> None:
@@ -69,4 +69,4 @@ def batch() -> None:
             loop = min(loop, once(lambda: [ss.capacity(slits) for slits in jobs]))
             pool = min(pool, once(partial(_run, "batch", file, "--out", Path(folder, f"{turn}"))))
     row = duration(loop), duration(pool), f"{pool / loop:.2f}"
-    table("plain loop | slitstrip batch | ratio (target 0.7)", [row])
+    table("plain loop | slitstrip batch | ratio", [row])

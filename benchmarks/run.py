@@ -26,6 +26,7 @@ SECTIONS = {
     "sum": kernels.million,
     "break-even": kernels.break_even,
     "peak": kernels.peak,
+    "costs": kernels.costs,
     "peers": peers.error_against_time,
     "voids": peers.voids,
     "command": processes.command,

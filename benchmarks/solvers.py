@@ -30,25 +30,19 @@ def _slits(count: int) -> np.ndarray:
 def passes() -> None:
     """One core, default tol, the check of the slits and the error estimate included."""
 
-    def row(count: int, *targets: float) -> list[str]:
+    def row(count: int) -> list[str]:
         slits, cells = _slits(count), []
         turns = [
             [one_pass(slits), *(best(partial(job, slits)) for job in JOBS.values())]
             for _ in range(4 if count < 1000 else 1)  # so that each meets a quiet spell
         ]
         unit, *times = np.min(turns, axis=0)
-        for seconds, target in zip(times, targets, strict=True):
-            cells += [duration(seconds), f"{seconds / unit:.3f} ({target})"]
+        for seconds in times:
+            cells += [duration(seconds), f"{seconds / unit:.3f}"]
         return [f"{count:,}", duration(unit), *cells]
 
-    targets = (
-        (4, 0.2, 0.03, 0.06),
-        (21, 0.3, 0.1, 0.2),
-        (100, 0.3, 0.1, 0.2),
-        (1000, 0.3, 0.15, 0.3),
-    )
-    header = " | ".join(f"{name} | passes (target)" for name in JOBS)
-    table(f"slits | one pass | {header}", (row(*target) for target in targets))
+    header = " | ".join(f"{name} | passes" for name in JOBS)
+    table(f"slits | one pass | {header}", map(row, (4, 21, 100, 1000)))
 
     grid, unit = (
         np.linspace(-4, 4, 400) + 1j * np.linspace(-1.57, 1.57, 200)[:, None],
@@ -60,7 +54,7 @@ def passes() -> None:
         for name in ("stream_function", "velocity", "potential")
     }
     table(
-        "21-slit flow at 400 × 200 points | time | passes (target 3)",
+        "21-slit flow at 400 × 200 points | time | passes",
         ([name, duration(seconds), f"{seconds / unit:.2f}"] for name, seconds in times.items()),
     )
 
@@ -91,7 +85,7 @@ def scaling() -> Figure:
             sizes = counts[:3] if name == "paper" else counts
             found[name] = {m: pool.submit(_measured, name, m).result() for m in sizes}
     table(
-        "solver | 1,000 slits | 10,000 slits | ratio (target 15) | memory (target 2 GB)",
+        "solver | 1,000 slits | 10,000 slits | ratio | memory",
         (
             [name, duration(some), duration(many), f"{many / some:.1f}", f"{memory / 1e9:.2f} GB"]
             for name in JOBS
@@ -141,7 +135,7 @@ def gaps() -> None:
     def condenser(slits: np.ndarray) -> object:
         return ss.condenser(slits, [1, -1][: len(slits)], tol=1e-10)
 
-    table("reference case | time (target 5 s) | difference | reference's own", references())
+    table("reference case | time | difference | reference's own", references())
     flow, preimage = partial(ss.flow, tol=1e-10), partial(ss.preimage, tol=1e-10)
     columns = (condenser, 1e-6), (flow, 1e-6), (preimage, 1e-2), (preimage, 1e-3)
     table(
@@ -158,7 +152,7 @@ def composite() -> None:
         flow, heat = best(partial(ss.flow, strip)), best(partial(ss.conduction, strip, voids=voids))
         return [seed, duration(flow), duration(heat), f"{heat / flow:.2f}"]
 
-    table("seed | flow | conduction | ratio (target 3)", map(row, range(3)))
+    table("seed | flow | conduction | ratio", map(row, range(3)))
 
 
 def speedup(name: str, work: Callable[[], object]) -> list[str]:
@@ -181,7 +175,7 @@ def two_cores() -> None:
     """Two cores against one, on 1,000 slits."""
     slits = lattice(1000)
     work = {name: partial(job, slits) for name, job in JOBS.items()}
-    table("job | one core | two cores | ratio (target 1.6)", map(speedup, work, work.values()))
+    table("job | one core | two cores | ratio", map(speedup, work, work.values()))
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         turns = [max(pool.map(_one_capacity, [slits] * (1 + k % 2))) for k in range(40)]
     ceiling = 2 * np.median(np.divide(turns[::2], turns[1::2]))

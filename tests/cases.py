@@ -7,8 +7,11 @@ from pathlib import Path
 
 import numpy as np
 from scipy.special import ellipkm1
+from typer.testing import CliRunner
 
 import slitstrip as ss
+from slitstrip.cli import app
+from slitstrip.cli.arguments import gather_lists
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
@@ -96,3 +99,15 @@ def command(*arguments, **options):
     done = subprocess.run(line, capture_output=True, text=True, timeout=200, **options)
     assert "Traceback" not in done.stderr
     return done
+
+
+def run(*arguments, **options):
+    return CliRunner().invoke(
+        app, gather_lists([*map(str, arguments)]), catch_exceptions=False, **options
+    )
+
+
+def output(*arguments):
+    done = run(*arguments, "--json")
+    assert done.exit_code == 0, done.stderr
+    return json.loads(done.stdout)

@@ -9,31 +9,44 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._base.errors import AccuracyError, GeometryError, PrecisionWarning
-from .geometry.strip import Strip
+from .geometry.strip import LabelledStrip, Strip
 from .geometry.voids import random_composite
+from .saving import pickles as _pickles
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if _TYPE_CHECKING:
-    from .batch import run_batch
-    from .fields.capacity import capacitance_matrix, capacity, condenser
-    from .fields.heat import conduction
-    from .fields.stream import flow
-    from .lines.stripline import stripline
+    from .batch.runner import BatchCounts, run_batch
+    from .fields.capacity import Condenser, capacitance_matrix, capacity, condenser
+    from .fields.heat import Conduction, conduction
+    from .fields.stream import Flow, flow
+    from .lines.stripline import Stripline, stripline
+    from .maps.conformal import CircularPreimage, Preimage
     from .maps.preimage import circular_preimage, preimage
-    from .paper.disk_condenser import disk_condenser
-    from .paper.kernel import NeumannKernel
-    from .paper.slit_map import slit_map
+    from .paper.disk_condenser import DiskCondenser, disk_condenser
+    from .paper.kernel import NeumannKernel, NeumannSolution
+    from .paper.slit_map import SlitMap, slit_map
     from .plot import draw
-    from .reading.geometry import read
-    from .saving.results import load, save
+    from .saving.archive import load
+    from .tasks.files import read, save
 
 __all__ = [
     "AccuracyError",
+    "BatchCounts",
+    "CircularPreimage",
+    "Condenser",
+    "Conduction",
+    "DiskCondenser",
+    "Flow",
     "GeometryError",
+    "LabelledStrip",
     "NeumannKernel",
+    "NeumannSolution",
     "PrecisionWarning",
+    "Preimage",
+    "SlitMap",
     "Strip",
+    "Stripline",
     "capacitance_matrix",
     "capacity",
     "circular_preimage",
@@ -54,19 +67,21 @@ __all__ = [
 
 # Imported on first use, so that Numba and Matplotlib load only for those who need them.
 _LAZY = {
-    "batch": ["run_batch"],
-    "fields.capacity": ["capacitance_matrix", "capacity", "condenser"],
-    "fields.heat": ["conduction"],
-    "paper.disk_condenser": ["disk_condenser"],
-    "fields.stream": ["flow"],
-    "lines.stripline": ["stripline"],
-    "reading.geometry": ["read"],
-    "saving.results": ["load", "save"],
+    "batch.runner": ["BatchCounts", "run_batch"],
+    "fields.capacity": ["Condenser", "capacitance_matrix", "capacity", "condenser"],
+    "fields.heat": ["Conduction", "conduction"],
+    "fields.stream": ["Flow", "flow"],
+    "lines.stripline": ["Stripline", "stripline"],
+    "maps.conformal": ["CircularPreimage", "Preimage"],
     "maps.preimage": ["circular_preimage", "preimage"],
-    "paper.slit_map": ["slit_map"],
+    "paper.disk_condenser": ["DiskCondenser", "disk_condenser"],
+    "paper.kernel": ["NeumannKernel", "NeumannSolution"],
+    "paper.slit_map": ["SlitMap", "slit_map"],
     "plot": ["draw"],
-    "paper.kernel": ["NeumannKernel"],
+    "saving.archive": ["load"],
+    "tasks.files": ["read", "save"],
 }
+_pickles.register()
 
 if not _TYPE_CHECKING:
 

@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import signal
@@ -5,11 +6,14 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 from cases import ROOT, command, level_capacity
 
 import slitstrip as ss
+from slitstrip.batch import runner
 
 
 def write_jobs(path, count):
@@ -149,3 +153,78 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
             assert len(out.read_text().splitlines()) < 3000
             assert process.wait(200) == 0
     assert_each_once(out, 3000)
+
+
+SLOW = {"id": "slow", "task": "conduction", "slits": [], "tol": 1e-13}
+SLOW["voids"] = [[0.6002 * k, 0, 0.3] for k in range(4)]
+
+
+def test_a_slow_job_holds_nothing_back_and_meets_its_time_limit(tmp_path):
+    jobs, out = write_jobs(tmp_path / "jobs.jsonl", 100), tmp_path / "out.jsonl"
+    lines = jobs.read_text().splitlines()
+    jobs.write_text("\n".join([*lines[:2], json.dumps(SLOW), *lines[2:]]))
+    with ThreadPoolExecutor(1) as pool:
+        counts = ss.run_batch(jobs, out, executor=pool, workers=1, time_limit=1.5)
+    results = [*map(json.loads, out.read_text().splitlines())]
+    (failed,) = (k for k, result in enumerate(results) if "failure" in result)
+    assert counts == (101, 0, 1) and "time limit of 1.5 s" in results[failed]["failure"]
+    assert failed > 12  # the rest of its group went first
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs limits on files")
+def test_a_full_disk_is_named_and_loses_nothing(tmp_path):
+    import resource
+
+    jobs, out = write_jobs(tmp_path / "jobs.jsonl", 100), tmp_path / "out.jsonl"
+    run(jobs, tmp_path / "compiled.jsonl")
+    limit = resource.RLIMIT_FSIZE, (5000, 5000)
+    done = command("batch", jobs, "--out", out, preexec_fn=lambda: resource.setrlimit(*limit))
+    assert done.returncode == 2 and "out.jsonl" in done.stderr and "make room" in done.stderr
+    assert run(jobs, out).resumed > 0
+    assert_each_once(out, 100)
+
+
+def test_file_systems_without_locks(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "lockf", refuse)
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        run(write_jobs(tmp_path / "jobs.jsonl", 2), tmp_path / "out.jsonl")
+    assert_each_once(tmp_path / "out.jsonl", 2)
+
+
+def test_windows_locks_and_counts_its_workers(tmp_path, monkeypatch):
+    def locked(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(runner, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locked, LK_NBLCK=2))
+    monkeypatch.setattr(runner, "ProcessPoolExecutor", lambda count, **_: nullcontext(count))
+    with runner._local_cores(128) as count, pytest.raises(ValueError, match="another run"):
+        run(write_jobs(tmp_path / "jobs.jsonl", 2), tmp_path / "out.jsonl")
+    assert count == 61
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [("__version__ = '0.0.1'", "has slitstrip 0.0.1"), ("raise ImportError", "has no slitstrip")],
+)
+def test_a_cluster_without_fit_workers_says_so(tmp_path, code, words):
+    from distributed import LocalCluster
+
+    (tmp_path / "slitstrip.py").write_text(code)
+    jobs, pipe = write_jobs(tmp_path / "jobs.jsonl", 2), subprocess.PIPE
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        address = cluster.scheduler_address
+        line = [sys.executable, "-m", "slitstrip", "batch", jobs, "--out", tmp_path / "out.jsonl"]
+        start = [sys.executable, "-m", "dask", "worker", address, "--no-nanny"]
+        with subprocess.Popen([*line, "--scheduler", address], stderr=pipe, text=True) as batch:
+            assert "no workers" in batch.stderr.readline()
+            start += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            with subprocess.Popen(start, cwd=tmp_path, stderr=subprocess.DEVNULL) as worker:
+                try:
+                    assert words in batch.communicate(timeout=60)[1] and batch.returncode == 1
+                finally:
+                    batch.kill()
+                    worker.kill()

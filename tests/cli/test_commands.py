@@ -7,33 +7,18 @@ import sys
 import numpy as np
 import pytest
 import skrf
-from cases import FOUR, REFERENCE, ROOT, as_complex, command, lattice
-from typer.testing import CliRunner
+from cases import FOUR, REFERENCE, ROOT, as_complex, command, lattice, output, run
 
 import slitstrip as ss
-from slitstrip.cli import app
-from slitstrip.cli.arguments import gather_lists
 
 FILE = ROOT / "examples" / "four.csv"
-
-
-def run(*arguments, **options):
-    return CliRunner().invoke(
-        app, gather_lists([*map(str, arguments)]), catch_exceptions=False, **options
-    )
-
-
-def output(*arguments):
-    done = run(*arguments, "--json")
-    assert done.exit_code == 0, done.stderr
-    return json.loads(done.stdout)
 
 
 def test_the_main_job_as_a_process(tmp_path):
     done = command("map", FILE, "--json", "--plot", tmp_path / "four.png")
     found, case = json.loads(done.stdout), REFERENCE["preimages"]["four"]
     assert abs(np.array(found["centers"]) - case["centers"]).max() < 1e-11
-    assert found.keys() == {"centers", "axes", "ratio", "error", "history"}
+    assert found.keys() == {"centers", "axes", "ratio", "error", "history", "slits", "walls"}
     assert (tmp_path / "four.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -5,8 +5,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 import slitstrip as ss
+from slitstrip import LabelledStrip
 from slitstrip.geometry.segments import crossing
-from slitstrip.reading.geometry import LabelledStrip
 
 
 @pytest.mark.parametrize("slits", [FOUR, TWENTY_ONE, FOUR + 1e5])
@@ -54,3 +54,21 @@ def test_names_are_not_typeset():
     axes = ss.draw(LabelledStrip([(0, 1)], (-1, 1), None, [r"$\oops{$"]), Figure().subplots())
     axes.figure.draw_without_rendering()
     assert axes.texts[0].get_text() == r"$\oops{$"
+
+
+def test_long_strips_tiny_slits_and_units_are_shown_for_what_they_are():
+    slits = 81107 + 455434j + np.array([[0, 1e-4], [40, 41 + 0.2j]])
+    axes = ss.draw(ss.LabelledStrip(slits, (455433, 455435), names=["a", "b"], unit=1e-3))
+    axes.figure.canvas.draw()
+    assert axes.get_xlabel() == "x (mm)" and "stretched 5 times" in axes.get_ylabel()
+    assert axes.collections[-1].get_offsets()[0].tolist() == pytest.approx([81107, 455434])
+    for labels in (axes.get_xticklabels(), axes.get_yticklabels()):
+        boxes = [label.get_window_extent() for label in labels]
+        assert not any(a.overlaps(b) for a, b in zip(boxes, boxes[1:], strict=False))
+
+
+def test_a_flow_has_arrows_and_promises_only_what_it_draws():
+    axes = ss.draw(ss.flow([(-1, 1)], speed=-1))
+    (arrows,) = (shape for shape in axes.collections if hasattr(shape, "U"))
+    assert (arrows.U < 0).all() and "red" in axes.get_title()
+    assert "red" not in ss.draw(ss.flow([(-1, 1)], speed=0, circulations=1)).get_title()

@@ -1,5 +1,6 @@
 """Checks of the arguments that several solvers share."""
 
+import os
 from numbers import Integral, Real
 from typing import Any, Protocol, TypeVar
 
@@ -10,6 +11,7 @@ from . import limits
 from .errors import AccuracyError
 
 Array = NDArray[Any]
+Path = str | os.PathLike[str]
 EPS = float(np.finfo(float).eps)
 
 
@@ -31,12 +33,6 @@ def tolerance(tol: Any) -> float:
     if (number := positive(tol, "tol")) >= 1:
         raise ValueError(f"tol must be below 1, not {number:g}")
     return number
-
-
-def is_neumann(method: Any) -> bool:
-    if method not in ("spectral", "neumann"):
-        raise ValueError(f"method must be 'spectral' or 'neumann', not {method!r}")
-    return bool(method == "neumann")
 
 
 def node_count(nodes: Any, curves: int) -> int:
@@ -84,6 +80,11 @@ def points(z: Any) -> Array:
     if array.dtype.kind not in "iufc":
         raise ValueError(f"points must be complex numbers, not {z!r:.60}")
     return array.astype(complex, copy=False)
+
+
+def plain(text: str) -> str:
+    """Without control characters, which could rewrite a terminal."""
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).strip()
 
 
 class _Estimated(Protocol):

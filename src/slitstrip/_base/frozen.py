@@ -1,11 +1,15 @@
 """The base of immutable results."""
 
-from dataclasses import fields
-from typing import Any
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Protocol, TypeVar, cast, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .checks import Array
+
+Scalar = TypeVar("Scalar", bound=np.generic, covariant=True)
 
 
 def frozen(array: Array) -> Array:
@@ -14,13 +18,34 @@ def frozen(array: Array) -> Array:
 
 
 class Frozen:
-    """For frozen dataclasses: arrays are read-only too, and a pickle holds the fields alone."""
+    """For frozen dataclasses: their arrays are read-only too."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
 
+
+class Stored(Frozen):
+    """What users keep. It is pickled as its saved form, which outlives any change of fields."""
+
     def __reduce__(self) -> tuple[Any, ...]:
-        instance: Any = self
-        return type(self), tuple(getattr(self, field.name) for field in fields(instance))
+        schema = import_module("slitstrip.saving.schema")  # far above, and needed only here
+        return schema.restore, (schema.VERSION, schema.record_of(self))
+
+
+class Pointwise(Protocol[Scalar]):
+    """A method that gives a number for a point, and an array of the same shape for many."""
+
+    @overload
+    def __call__(self, z: complex, side: int = 1) -> Scalar: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, z: ArrayLike, side: int = 1) -> NDArray[Scalar]: ...
+
+
+def real_valued(method: Callable[..., Array]) -> Pointwise[np.float64]:
+    return cast(Pointwise[np.float64], method)
+
+
+def complex_valued(method: Callable[..., Array]) -> Pointwise[np.complex128]:
+    return cast(Pointwise[np.complex128], method)

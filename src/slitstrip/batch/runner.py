@@ -1,20 +1,28 @@
 """Feeding jobs to an Executor and appending their results."""
 
+import errno
+import math
 import multiprocessing
 import os
+import sqlite3
 import sys
+import warnings
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import closing, contextmanager, nullcontext
-from itertools import islice
 from typing import Any, BinaryIO, NamedTuple
 
-from .._base import progress
-from ..reading.source import Path
+from .._base import checks, progress
+from .._base.checks import Path
+from .._base.errors import SetupError
 from ..sums.machine import threads
-from .ledger import Ledger
+from .cluster import Watch
+from .ledger import Job, Ledger
 
 _GROUP_JOBS, _GROUP_SLITS = 64, 256
+_MOST_ON_WINDOWS = 61  # processes that it can wait for at once
+_LOCKED_BYTE = 2**31 - 2
 
 
 class BatchCounts(NamedTuple):
@@ -23,7 +31,7 @@ class BatchCounts(NamedTuple):
     failed: int  # of all
 
 
-class WorkerLost(RuntimeError):
+class WorkerLost(SetupError):
     """The executor could not finish a group of jobs."""
 
 
@@ -31,6 +39,7 @@ class WorkerLost(RuntimeError):
 def _local_cores(workers: int) -> Iterator[Executor]:
     from .worker import adopt
 
+    workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
     before = set(multiprocessing.active_children())
     with ProcessPoolExecutor(workers, initializer=adopt) as pool:
         try:
@@ -43,64 +52,92 @@ def _local_cores(workers: int) -> Iterator[Executor]:
 
 def _lock(file: BinaryIO, name: str) -> None:
     """Two runs on one output would each do every job."""
-    if sys.platform != "win32":
-        import fcntl
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            file.seek(_LOCKED_BYTE)  # far from the start, since its locks shut readers out too
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.EAGAIN):
             raise ValueError(f"another run is writing {name}") from None
+        advice = "make sure that no other run writes it"
+        warnings.warn(f"{name} cannot be locked ({error.strerror}): {advice}", stacklevel=3)
 
 
-def _drain(ledger: Ledger, executor: Executor, file: BinaryIO, workers: int) -> None:
+@contextmanager
+def _naming_disks(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise OSError(f"cannot keep the list of jobs in the temporary folder: {error}") from None
+    except OSError as error:
+        if error.filename or error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        advice = "the results so far are kept, so make room and run the batch again"
+        raise OSError(error.errno, f"{error.strerror}; {advice}", os.fspath(out)) from None
+
+
+def _drain(ledger: Ledger, executor: Executor, file: BinaryIO, workers: int, limit: float) -> None:
     from .worker import blas, run_group
 
     size = min(_GROUP_JOBS, 1 + (ledger.total - ledger.done) // (8 * workers))
-    groups, pending = ledger.groups(size, _GROUP_SLITS), set[Future[Any]]()
+    groups, again = ledger.groups(size, _GROUP_SLITS), deque[list[Job]]()
+    pending, watch = set[Future[Any]](), Watch(executor)
     try:
         with blas().limit(limits=1):
-            while True:
-                pending |= {
-                    executor.submit(run_group, g)
-                    for g in islice(groups, 4 * workers - len(pending))
-                }
-                progress.report("running jobs", ledger.done / ledger.total)
-                if not pending:
-                    return
-                finished, pending = wait(pending, 0.5, FIRST_COMPLETED)
-                for future in sorted(
-                    finished, key=lambda f: f.cancelled() or f.exception() is not None
+            while ledger.done < ledger.total:
+                watch()
+                while len(pending) < 4 * workers and (
+                    group := again.popleft() if again else next(groups, None)
                 ):
+                    pending.add(watch.submit(run_group, group, limit))
+                progress.report("running jobs", ledger.done / ledger.total)
+                finished, pending = wait(pending, 0.5, FIRST_COMPLETED)
+                for future in sorted(finished, key=lambda f: f.cancelled() or bool(f.exception())):
                     try:
-                        lines, failures = future.result()
+                        lines, failures, left = future.result()
+                    except SetupError:
+                        raise
                     except Exception as error:
+                        watch(now=True)
                         raise WorkerLost(
                             f"a worker was lost ({error!r:.200}); {ledger.done:,} results are "
                             "kept, so run the batch again to go on"
                         ) from error
                     file.write(lines)
                     file.flush()
-                    ledger.done, ledger.failed = (
-                        ledger.done + lines.count(b"\n"),
-                        ledger.failed + failures,
-                    )
+                    again += left
+                    ledger.done += lines.count(b"\n")
+                    ledger.failed += failures
     finally:
         for future in pending:
             future.cancel()
 
 
 def run_batch(
-    jobs: Path, out: Path, *, executor: Executor | None = None, workers: int | None = None
+    jobs: Path,
+    out: Path,
+    *,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    time_limit: float | None = None,
 ) -> BatchCounts:
     """Run each line of the JSON Lines file `jobs` that has no result in `out` yet, and append it.
 
     Results come in the order they finish. Without an `executor`, `workers` local processes do the
     work, one a core by default; with one, `workers` says how many it has, to keep them all fed.
+    A job that runs for more than `time_limit` seconds is recorded as a failure.
     """
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise ValueError(f"workers must be a positive whole number, not {workers!r}")
     workers = workers or (threads.available() if executor is None else max(8, threads.available()))
-    with closing(Ledger()) as ledger:
+    limit = math.inf if time_limit is None else checks.positive(time_limit, "time_limit")
+    with _naming_disks(out), closing(Ledger()) as ledger:
         with nullcontext(sys.stdin.buffer) if jobs == "-" else open(jobs, "rb") as lines:
             ledger.enter_jobs(lines, os.fspath(jobs))
         if jobs != "-" and os.path.exists(out) and os.path.samefile(jobs, out):
@@ -112,7 +149,7 @@ def run_batch(
             if resumed < ledger.total:
                 local = min(workers, ledger.total - resumed)
                 with _local_cores(local) if executor is None else nullcontext(executor) as pool:
-                    _drain(ledger, pool, file, workers)
+                    _drain(ledger, pool, file, workers, limit)
             file.flush()
             os.fsync(file.fileno())
         return BatchCounts(ledger.total, resumed, ledger.failed)

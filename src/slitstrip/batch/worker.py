@@ -5,25 +5,33 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 import warnings
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from .. import tasks
 from .._base import progress
-from .._base.checks import Array
-from .._base.errors import AccuracyError
-from ..geometry.strip import STANDARD_WALLS, Strip
+from .._base.errors import AccuracyError, SetupError
 from ..sums.machine import threads
-from . import tasks
 from .ledger import Job
+
+_GROUP_SECONDS = 0.25  # after which a group hands in what it has
+_PATIENCE = 1.0  # seconds for which one job may keep finished results waiting
+
+
+class Finished(NamedTuple):
+    lines: bytes
+    failures: int
+    left: list[list[Job]]  # groups that are still to do
 
 
 @cache
 def blas() -> Any:
-    import scipy.linalg  # noqa: F401  (the controller sees only the libraries already loaded)
+    # The controller sees only the libraries already loaded, and no job should pay for imports.
+    from .. import methods  # noqa: F401
 
     return ThreadpoolController()
 
@@ -41,51 +49,37 @@ def adopt() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _complex(value: Any, name: str) -> Array:
-    """JSON's [re, im] pairs; plain numbers are real."""
+def _answer(job: dict[str, Any], time_limit: float) -> dict[str, Any]:
     try:
-        array = np.array(value, float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a list of [re, im] pairs") from None
-    if array.ndim == 2 and array.shape[1] == 2:
-        return array.view(complex)[:, 0]
-    if array.ndim and array.size and (name == "at" or array.shape == (2,)):
-        raise ValueError(f"{name} must be a list of [re, im] pairs, such as [[1, 0]]")
-    return array
+        with progress.within(time_limit):
+            summary = tasks.run_job(job)[1]
+        summary.details.pop("slits", None)  # the job has them
+        return summary.to_json()
+    except (SetupError, progress.OutOfTime):
+        raise
+    except Exception as error:  # one job must not stop the others
+        expected = isinstance(error, ValueError | AccuracyError)
+        return {"failure": str(error) if expected else f"{type(error).__name__}: {error}"}
 
 
-def _void(void: Any) -> Any:
-    return (
-        [*void[0], *void[1:]]
-        if isinstance(void, list) and void and isinstance(void[0], list)
-        else void
-    )
-
-
-def _answer(job: dict[str, Any]) -> dict[str, Any]:
-    if missing := {"task", "slits"} - job.keys():
-        raise ValueError(f'the job has no "{min(missing)}"')
-    strip = Strip(job.pop("slits"), walls=job.pop("walls", None) or STANDARD_WALLS)
-    for name in ("at", "velocities"):
-        if job.get(name) is not None:
-            job[name] = _complex(job[name], name)
-    if isinstance(job.get("voids"), list):
-        job["voids"] = [*map(_void, job["voids"])]
-    return tasks.run(job.pop("task"), strip, job)[1].to_json()
-
-
-def run_group(group: list[Job]) -> tuple[bytes, int]:
-    """The results' lines and the number of failures, computed on one core."""
-    lines, failures = [], 0
+def run_group(group: list[Job], time_limit: float) -> Finished:
+    """As many results as come quickly, computed on one core; at least one."""
+    lines: list[str] = []
+    failures, slow = 0, 0
     with threads.limited(1), blas().limit(limits=1), progress.listening(None):
+        start = time.monotonic()
         for text, digest in group:
-            job = json.loads(text)
+            job, limit = json.loads(text), min(time_limit, _PATIENCE) if lines else time_limit
             result = {"id": job.pop("id")}
             try:
-                result |= _answer(job)
-            except Exception as error:  # one job must not stop the others
-                expected = isinstance(error, ValueError | AccuracyError)
-                result["failure"] = str(error) if expected else f"{type(error).__name__}: {error}"
-                failures += 1
+                result |= _answer(job, limit)
+            except progress.OutOfTime:
+                if slow := limit < time_limit:
+                    break
+                result["failure"] = f"it ran past the time limit of {time_limit:g} s"
+            failures += "failure" in result
             lines.append(json.dumps(result | {"job_hash": digest}) + "\n")
-    return "".join(lines).encode(), failures
+            if time.monotonic() > start + _GROUP_SECONDS:
+                break
+    left = group[len(lines) :]
+    return Finished("".join(lines).encode(), failures, [g for g in (left[slow:], left[:slow]) if g])

@@ -2,13 +2,15 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from .. import __version__
-from . import batch, commands, stripline
+from ..tasks import TASKS
+from . import batch, commands
 from .arguments import gather_lists
 
 app = typer.Typer(
@@ -42,11 +44,8 @@ def _root(
     """
 
 
-app.command("map")(commands.map_)
-app.command("capacity")(commands.capacity)
-app.command("flow")(commands.flow)
-app.command("conduction")(commands.conduction)
-app.command("stripline")(stripline.stripline)
+for _task in TASKS.values():
+    app.command(_task.name)(commands.command(_task))
 app.command("batch")(batch.batch)
 
 
@@ -54,6 +53,7 @@ def main() -> None:
     # Importing Numba makes many objects and no garbage; searching them took half of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    os.environ["MPLBACKEND"] = "agg"  # a notebook's own backend may not be installed here
     for stream in (sys.stdout, sys.stderr):  # a user's names may not fit the terminal's encoding
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -9,7 +9,9 @@ from ..batch.runner import BatchCounts, run_batch
 from .console import reporting_errors, say, showing_progress
 
 
-def _on_cluster(jobs: str, out: str, address: str, workers: int | None) -> BatchCounts:
+def _on_cluster(
+    jobs: str, out: str, address: str, workers: int | None, time_limit: float | None
+) -> BatchCounts:
     try:
         from distributed import Client
     except ImportError:
@@ -23,11 +25,8 @@ def _on_cluster(jobs: str, out: str, address: str, workers: int | None) -> Batch
         raise ValueError(f"no Dask scheduler answers at {address}") from None
     with client:
         threads = sum(client.nthreads().values())
-        if not threads:
-            say(f"waiting for a worker: dask worker {address}")
-        return run_batch(
-            jobs, out, executor=client.get_executor(pure=False), workers=workers or max(8, threads)
-        )
+        executor, workers = client.get_executor(pure=False), workers or max(8, threads)
+        return run_batch(jobs, out, executor=executor, workers=workers, time_limit=time_limit)
 
 
 def batch(
@@ -49,6 +48,9 @@ def batch(
     workers: Annotated[
         int | None, typer.Option(help="How many jobs to run at once; otherwise one a core.")
     ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="A job that takes longer fails.")
+    ] = None,
 ) -> None:
     """Run many jobs in parallel. After a kill, the same command goes on.
 
@@ -59,9 +61,9 @@ def batch(
     with reporting_errors():
         with showing_progress():
             counts = (
-                _on_cluster(jobs, out, scheduler, workers)
+                _on_cluster(jobs, out, scheduler, workers, time_limit)
                 if scheduler
-                else run_batch(jobs, out, workers=workers)
+                else run_batch(jobs, out, workers=workers, time_limit=time_limit)
             )
         say(
             f"{counts.total:,} results in {out}: "

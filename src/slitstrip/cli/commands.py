@@ -1,221 +1,125 @@
-"""The commands that solve one file of slits."""
+"""A command for each task: read, solve, and deliver."""
 
-import os
+import json
+import sys
+import warnings
+from collections.abc import Callable
+from inspect import Parameter, Signature
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
-from ..batch import tasks
-from ..reading.geometry import read, read_points, read_voids
-from .arguments import (
-    At,
-    Encoding,
-    File,
-    Json,
-    Method,
-    Nodes,
-    Out,
-    Plot,
-    Ratio,
-    Tol,
-    Walls,
-    listed,
-    numbers,
+from .. import tasks
+from ..geometry.strip import Strip, slit_count
+from ..reading import source, units
+from ..saving.atomic import check_output
+from ..saving.summary import Summary
+from ..tasks import files
+from ..tasks.options import PAIR, SWITCH, TEXT, Context, Kind, Option, Task
+from .console import reporting_errors, say, showing_progress
+from .tables import as_text, fitted
+
+_PICTURES = ".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps"
+_PATH = Kind(str, "PATH")
+_SHARED = (
+    Option("walls", PAIR, "The walls' heights; otherwise the file's, or -pi/2 and pi/2."),
+    Option("json", SWITCH, "Print JSON instead of a table."),
+    Option("plot", _PATH, "Draw a picture: .png, .pdf or .svg."),
+    Option("out", _PATH, "Save the result: .npz, .json, .csv or .mat."),
+    Option("encoding", TEXT, "The code page of an old text file, such as cp1251."),
 )
-from .console import reporting_errors, showing_progress
-from .output import Output
 
 
-def _solve(
-    task: str,
-    file: str,
-    walls: Any,
-    encoding: str | None,
-    at: str | None,
-    output: Output,
-    **options: Any,
-) -> None:
-    output.check(file, at)
+def _read(task: Task, file: str, flags: dict[str, Any]) -> tuple[Strip, dict[str, Any]]:
+    """The strip and the file's own settings, with a line that says what was taken."""
+    found, settings = files.problem(file, flags["walls"], flags["encoding"], task.options)
+    strip, known = found.strip, {option.name for option in task.options}
+    if strip.levels is not None and "levels" in known:
+        settings["levels"] = strip.levels
+    taken = [name for name in settings if flags[name] is None]
+    unit = f" {units.name_of(strip.unit)}" if strip.unit else ""
+    say(
+        f"read {slit_count(strip)} from {source.name_of(file)} ({found.origin}), between walls at "
+        f"{strip.walls[0]:.6g} and {strip.walls[1]:.6g}{unit}"
+        + (" (the default)" if not found.walls_given else "")
+        + (f", with its {', '.join(taken)}" if taken else "")
+        + (
+            "; its levels are not used"
+            if strip.levels is not None and "levels" not in taken
+            else ""
+        )
+    )
+    if not found.walls_given and not task.needs_slits:
+        advice = "the impedance depends on them, so give --walls BOTTOM TOP"
+        warnings.warn(f"the file has no walls, and ±pi/2{unit} were taken: {advice}", stacklevel=1)
+    return strip, settings
+
+
+def _deliver(result: Any, summary: Summary, flags: dict[str, Any]) -> None:
+    """Files first: they must be written even if nobody reads the printed result to its end."""
+    try:
+        with showing_progress():
+            if flags["out"]:
+                files.write(result, flags["out"], summary)
+            if flags["plot"]:
+                from .. import plot
+
+                plot.write(result, flags["plot"], flags["plot"].rpartition(".")[2].lower())
+    finally:
+        if flags["json"]:
+            print(json.dumps(summary.to_json(), allow_nan=False))
+        else:
+            print(as_text(summary, fitted if sys.stdout.isatty() else None))
+
+
+def _perform(task: Task, file: str | None, flags: dict[str, Any]) -> None:
+    listed = (text for value in flags.values() if isinstance(value, list) for text in value)
+    inputs = (file, *listed)
+    check_output(flags["plot"], "--plot", _PICTURES, inputs)
+    check_output(flags["out"], "--out", files.SUFFIXES, inputs)
+    if file is None and flags["walls"] is not None:
+        raise ValueError("--walls goes with a FILE; dimensions take --spacing")
+    given = {name: value for name, value in flags.items() if value not in (None, [], ())}
     with showing_progress():
-        strip = read(file, walls=walls, encoding=encoding)
-        if task == "capacity" and options["levels"] is None:
-            options["levels"] = strip.levels
-        found = tasks.run(task, strip, options | {"at": read_points(at, encoding) if at else None})
-    output.deliver(*found)
-
-
-def map_(
-    file: File,
-    ratio: Ratio = None,
-    circular: Annotated[
-        bool, typer.Option("--circular", help="Make the holes true circles.")
-    ] = False,
-    method: Method = "spectral",
-    nodes: Nodes = None,
-    at: At = None,
-    tol: Tol = 1e-12,
-    walls: Walls = None,
-    as_json: Json = False,
-    plot: Plot = None,
-    out: Out = None,
-    encoding: Encoding = None,
-) -> None:
-    """Find the preimage domain G and the conformal map.
-
-    \b
-    Example:
-      slitstrip map examples/four.csv --plot four.png
-    """
-    with reporting_errors():
-        _solve(
-            "map",
-            file,
-            walls,
-            encoding,
-            at,
-            Output(as_json, plot, out),
-            ratio=ratio,
-            circular=circular,
-            method=method,
-            nodes=nodes,
-            tol=tol,
+        strip, options = (None, {}) if file is None else _read(task, file, flags)
+        drawing = units.Drawing(getattr(strip, "unit", None))
+        for option in (option for option in task.options if option.name in given):
+            context = Context(option.flag, drawing, flags["encoding"])
+            options[option.name] = option.kind.from_flag(given[option.name], context)
+        result, summary = tasks.run(task, strip, options)
+        task.export(
+            result, inputs, **{o.name: given[o.name] for o in task.exports if o.name in given}
         )
+    _deliver(result, summary, flags)
 
 
-def capacity(
-    file: File,
-    levels: Annotated[
-        list[str] | None, listed("The slits' potentials; otherwise the file's, or 1.")
-    ] = None,
-    matrix: Annotated[
-        bool, typer.Option("--matrix", help="Give the capacitance matrix too.")
-    ] = False,
-    method: Method = "spectral",
-    nodes: Nodes = None,
-    ratio: Ratio = None,
-    at: At = None,
-    tol: Tol = 1e-12,
-    walls: Walls = None,
-    as_json: Json = False,
-    plot: Plot = None,
-    out: Out = None,
-    encoding: Encoding = None,
-) -> None:
-    """Solve the condenser of the slits and the grounded walls.
-
-    \b
-    Example:
-      slitstrip capacity examples/four.csv --levels 1,0,0,-1 --matrix
-    """
-    with reporting_errors():
-        _solve(
-            "capacity",
-            file,
-            walls,
-            encoding,
-            at,
-            Output(as_json, plot, out),
-            levels=numbers(levels, "--levels"),
-            matrix=matrix,
-            method=method,
-            nodes=nodes,
-            ratio=ratio,
-            tol=tol,
-        )
+def _parameter(option: Option) -> Parameter:
+    shown = (
+        " ".join(map(str, option.default)) if isinstance(option.default, tuple) else option.default
+    )
+    text = option.help + ("" if shown is None else f"  [default: {shown}]")
+    flag = typer.Option(option.flag, metavar=option.kind.metavar, help=text, show_default=False)
+    typed, default = (
+        (bool, False) if option.kind.typed is bool else (option.kind.typed | None, None)
+    )
+    annotation = Annotated[typed, flag]  # type: ignore[valid-type]
+    return Parameter(option.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def flow(
-    file: File,
-    speed: Annotated[float, typer.Option(help="The stream's speed far from the slits.")] = 1.0,
-    circulations: Annotated[
-        list[str] | None, listed("Anticlockwise circulations, or the word kutta.")
-    ] = None,
-    velocities: Annotated[
-        list[str] | None, listed("The slits' velocities, such as 1,0.5-2i.")
-    ] = None,
-    rotations: Annotated[
-        list[str] | None, listed("The slits' anticlockwise rates of rotation.")
-    ] = None,
-    method: Method = "spectral",
-    nodes: Nodes = None,
-    ratio: Ratio = None,
-    at: At = None,
-    tol: Tol = 1e-12,
-    walls: Walls = None,
-    as_json: Json = False,
-    plot: Plot = None,
-    out: Out = None,
-    encoding: Encoding = None,
-) -> None:
-    """Solve the ideal flow along the channel.
+def command(task: Task) -> Callable[..., None]:
+    """A function whose signature tells Typer the task's flags."""
 
-    \b
-    Example:
-      slitstrip flow examples/cascade.csv --circulations kutta --plot flow.png
-    """
-    with reporting_errors():
-        kutta = [text.lower() for text in circulations or ()] == ["kutta"]
-        _solve(
-            "flow",
-            file,
-            walls,
-            encoding,
-            at,
-            Output(as_json, plot, out),
-            speed=speed,
-            circulations="kutta" if kutta else numbers(circulations, "--circulations"),
-            velocities=numbers(velocities, "--velocities"),
-            rotations=numbers(rotations, "--rotations"),
-            method=method,
-            nodes=nodes,
-            ratio=ratio,
-            tol=tol,
-        )
+    def perform(file: str | None, **flags: Any) -> None:
+        with reporting_errors():
+            _perform(task, file, flags)
 
-
-def _voids(texts: list[str], encoding: str | None) -> Any:
-    if len(texts) == 1 and (os.path.exists(texts[0]) or "," not in texts[0]):
-        return read_voids(texts[0], encoding)
-    if np.size(values := numbers(texts, "--voids")) % 3:
-        raise ValueError("--voids takes a file, or three numbers x,y,radius for each void")
-    return np.reshape(values, (-1, 3))
-
-
-def conduction(
-    file: File,
-    voids: Annotated[
-        list[str] | None, listed("A file of insulating circles x,y,radius, or those numbers.")
-    ] = None,
-    temperatures: Annotated[
-        tuple[float, float], typer.Option(metavar="BOTTOM TOP", help="Of the walls.")
-    ] = (0, 1),
-    at: At = None,
-    tol: Tol = 1e-12,
-    walls: Walls = None,
-    as_json: Json = False,
-    plot: Plot = None,
-    out: Out = None,
-    encoding: Encoding = None,
-) -> None:
-    """Solve heat conduction past conducting slits and voids.
-
-    \b
-    Example:
-      slitstrip conduction examples/four.csv --voids examples/voids.csv --plot heat.png
-    """
-    with reporting_errors():
-        output = Output(as_json, plot, out)
-        output.check(*voids or ())
-        circles = _voids(voids, encoding) if voids else None
-        _solve(
-            "conduction",
-            file,
-            walls,
-            encoding,
-            at,
-            output,
-            voids=circles,
-            temperatures=temperatures,
-            tol=tol,
-        )
+    text = "The slits: text, JSON, .npy, .xlsx or .mat; - is standard input."
+    argument = typer.Argument(metavar="FILE" if task.needs_slits else "[FILE]", help=text)
+    file = Parameter("file", Parameter.KEYWORD_ONLY, annotation=Annotated[str, argument])
+    file = file if task.needs_slits else file.replace(default=None)
+    parameters = [file, *map(_parameter, (*task.options, *task.exports, *_SHARED))]
+    examples = "".join(f"\n  slitstrip {task.name} {example}" for example in task.examples)
+    perform.__doc__ = f"{task.about}\n\n\b\nExample:{examples}"
+    perform.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    perform.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return perform

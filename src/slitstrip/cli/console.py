@@ -11,9 +11,8 @@ from typing import Any
 import typer
 
 from .._base import progress
-from .._base.errors import AccuracyError
-from ..batch.runner import WorkerLost
-from ..reading.geometry import plain
+from .._base.checks import plain
+from .._base.errors import AccuracyError, SetupError
 
 _QUIET_SECONDS = 0.3
 
@@ -34,7 +33,7 @@ class _Bar:
     def __call__(self, stage: str, fraction: float | None) -> None:
         if stage == progress.COMPILING and not _Bar.announced:
             _Bar.announced = True
-            say("compiling the numerical kernels; this happens once and takes up to 20 s")
+            say("compiling the kernels that this job is the first to need; they are kept for later")
         if time.monotonic() < self._due or not sys.stderr.isatty():
             return
         if self._shown is None:
@@ -99,7 +98,7 @@ def reporting_errors() -> Iterator[None]:
             status, message = 2, f"error: {error}"
         except MemoryError:
             status, message = 1, "error: out of memory"
-        except WorkerLost as error:
+        except SetupError as error:
             status, message = 1, f"error: {error}"
     say(message)
     raise typer.Exit(status)

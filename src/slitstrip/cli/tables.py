@@ -1,16 +1,36 @@
-"""A summary as plain text. Numbers are never cut or wrapped to fit the terminal."""
+"""A summary as plain text. A terminal may lose rows and columns, but never part of a number."""
 
-from collections.abc import Iterator, Sequence
+import shutil
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from rich.cells import cell_len
 
+from ..reading import units
 from ..saving.summary import Summary
 
 _UNITS = {"capacitance": "F/m", "inductance": "H/m", "delay": "s/m"}
 _UNITS |= dict.fromkeys(("impedance", "odd", "even", "differential", "common"), "ohm")
 _SINGULAR = {"axes": "axis", "radii": "radius", "velocities": "velocity"}
+_FEWEST_ROWS = 24
+
+Rows = list[list[str]]
+Fit = Callable[[Rows], Rows] | None
+
+
+def fitted(rows: Rows) -> Rows:
+    """Without the middle rows and columns, where the terminal has no room for them."""
+    width, height = shutil.get_terminal_size()
+    if len(rows) > (most := max(height - 8, _FEWEST_ROWS)):
+        rows = [*rows[: most // 2], ["..."] * len(rows[0]), *rows[-most // 2 + 2 :]]
+    widths = [max(map(cell_len, column)) + 2 for column in zip(*rows, strict=True)]
+    if sum(widths) - 2 <= width or len(widths) < 4:
+        return rows
+    kept = len(widths) - 1
+    while kept > 3 and sum(widths[: (kept + 2) // 2] + widths[-((kept - 1) // 2) :]) + 3 > width:
+        kept -= 1
+    return [[*row[: (kept + 2) // 2], "...", *row[-((kept - 1) // 2) :]] for row in rows]
 
 
 def _number(value: Any, digits: int) -> str:
@@ -37,47 +57,45 @@ def _aligned(rows: Sequence[Sequence[str]], left: int = 0) -> str:
     )
 
 
-def _columns(columns: dict[str, Any], digits: int) -> str:
+def _columns(columns: dict[str, Any], digits: int, fit: Fit) -> str:
     header = [_SINGULAR.get(name, name.removesuffix("s")).replace("_", " ") for name in columns]
-    return _aligned(
-        [
-            header,
-            *(
-                [_number(value, digits) for value in row]
-                for row in zip(*columns.values(), strict=True)
-            ),
-        ]
+    values = zip(*columns.values(), strict=True)
+    rows = [header, *([_number(value, digits) for value in row] for row in values)]
+    shown = fit(rows) if fit else rows
+    return _aligned(shown) + (
+        "" if shown is rows else "\n(cut to fit; --out FILE.csv saves it all)"
     )
 
 
-def _blocks(summary: Summary) -> Iterator[str]:
+def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
     # No more digits than the error supports.
     digits = int(np.clip(1 - np.log10(summary.whole["error"] + 1e-300), 3, 13))
-    yield _aligned(
-        [
-            (
-                name.replace("_", " "),
-                f"{_number(value, 2 if name == 'error' else digits)} {_UNITS.get(name, '')}",
-            )
-            for name, value in summary.whole.items()
-        ],
-        left=2,
-    )
+    unit, whole = summary.setting.get("unit"), summary.whole
+    named = _UNITS | {"walls": units.name_of(unit) if unit else ""}
+    whole = whole | {name: summary.setting[name] for name in summary.setting.keys() & {"walls"}}
+    lines = [
+        (
+            name.replace("_", " "),
+            f"{_number(v, 2 if name == 'error' else digits)} {named.get(name, '')}",
+        )
+        for name, v in whole.items()
+    ]
+    yield _aligned(lines, left=2)
     if count := len(next(iter(summary.per_slit.values()), ())):
-        yield _columns({"slits": [*map(str, range(count))]} | summary.per_slit, digits)
+        yield _columns({"slits": [*map(str, range(count))]} | summary.per_slit, digits, fit)
     for name, matrix in summary.matrices.items():
         slits = [*map(str, summary.details.get("signals", range(len(matrix))))]
         title = name.replace("_", " ") + (f" ({_UNITS[name]})" if name in _UNITS else "")
         yield (
             title
             + "\n"
-            + _columns({"slits": slits} | dict(zip(slits, matrix.T, strict=True)), digits)
+            + _columns({"slits": slits} | dict(zip(slits, matrix.T, strict=True)), digits, fit)
         )
     if summary.per_point:
-        yield _columns(summary.per_point, digits)
+        yield _columns(summary.per_point, digits, fit)
     if "note" in summary.details:
         yield summary.details["note"]
 
 
-def as_text(summary: Summary) -> str:
-    return "\n\n".join(_blocks(summary))
+def as_text(summary: Summary, fit: Fit = None) -> str:
+    return "\n\n".join(_blocks(summary, fit))

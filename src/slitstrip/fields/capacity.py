@@ -6,19 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import methods
 from .._base import checks, limits
 from .._base.checks import Array
 from .._base.errors import AccuracyError
-from .._base.frozen import Frozen
+from .._base.frozen import Stored, complex_valued, real_valued
 from ..geometry.frame import Points
 from ..geometry.strip import Strip, as_strip, slit_count
-from ..paper import fields as paper
-from ..solvers.slits.solve import solve
-from .field import Field, Options
+from ..solvers.interface import Field, Method, Options
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Condenser(Frozen):
+class Condenser(Stored):
     """The harmonic u with u = levels on the slits and 0 on the walls, at unit permittivity."""
 
     strip: Strip
@@ -36,10 +35,12 @@ class Condenser(Frozen):
     def total_charge(self) -> float:
         return float(self.charges.sum())
 
-    def potential(self, z: ArrayLike) -> Any:
+    @real_valued
+    def potential(self, z: ArrayLike) -> Array:
         return self.strip._frame.evaluate(self._field.potential, z, float)
 
-    def field(self, z: ArrayLike, side: int = 1) -> Any:
+    @complex_valued
+    def field(self, z: ArrayLike, side: int = 1) -> Array:
         """Ex + iEy = -∇u. On a slit, side=1 is the left bank seen from its first end."""
         bank, scale, frame = checks.bank(side), abs(self.levels).max(initial=0), self.strip._frame
 
@@ -60,20 +61,6 @@ def scaled(vectors: Array, factor: float) -> Array:
     return np.where(np.isinf(vectors), vectors, np.where(np.isinf(vectors), 0, vectors) * factor)
 
 
-def _solved(
-    strip: Strip, levels: Array, options: Options, matrix: bool
-) -> tuple[Condenser, Any, str]:
-    if options.neumann:
-        field, capacitances, error, cause = paper.condenser(strip, levels, options)
-        return Condenser(strip, levels, capacitances @ levels, error, field), capacitances, cause
-    slits, size = strip._frame.precise(strip.slits), abs(levels).max(initial=0)
-    if not (size == 0 or 1e-100 < size < 1e100):
-        raise ValueError("the largest level must be between 1e-100 and 1e100: change the unit")
-    found = solve(slits, len(slits), lambda _, slit: levels[slit], options.tol, matrix=matrix)
-    result = Condenser(strip, levels, found.density.per_body(), found.error, found.density)
-    return result, found.matrix, found.cause
-
-
 def condenser(
     strip: Strip | Any,
     levels: ArrayLike = 1,
@@ -89,11 +76,12 @@ def condenser(
     `nodes` and `ratio` go with method="neumann", as for `preimage`.
     """
     strip = as_strip(strip)
-    options = Options.checked(strip, tol, method, nodes, ratio)
-    result, _, cause = _solved(
-        strip, checks.per_slit(levels, len(strip.slits), "levels"), options, False
-    )
-    return options.enforced(result, cause)
+    solver, options = methods.for_field(strip, method, tol, nodes, ratio)
+    levels = checks.per_slit(levels, len(strip.slits), "levels")
+    if levels.any() and not 1e-100 < abs(levels).max() < 1e100:
+        raise ValueError("the largest level must be between 1e-100 and 1e100: change the unit")
+    field, charges, _, error, cause = solver.condenser(strip, levels, options, False)
+    return options.enforced(Condenser(strip, levels, charges, error, field), cause)
 
 
 def capacity(
@@ -116,7 +104,7 @@ class Capacitances:
     cause: str
 
 
-def capacitances(strip: Strip, options: Options) -> Capacitances:
+def capacitances(strip: Strip, solver: Method, options: Options) -> Capacitances:
     count = len(strip.slits)
     if count > limits.MATRIX_SLITS:
         raise ValueError(
@@ -124,9 +112,10 @@ def capacitances(strip: Strip, options: Options) -> Capacitances:
         )
     # The mesh is checked and refined on levels that differ between any two slits.
     probe = 1 - 2 * (np.arange(count) * 0.6180339887498949 % 1)
-    result, matrix, cause = _solved(strip, probe, options, True)
+    _, _, matrix, error, cause = solver.condenser(strip, probe, options, True)
+    assert matrix is not None
     asymmetry = abs(matrix - matrix.T).max(initial=0) / abs(matrix).max(initial=1e-300)
-    return Capacitances((matrix + matrix.T) / 2, max(result.error, asymmetry / 2), cause)
+    return Capacitances((matrix + matrix.T) / 2, max(error, asymmetry / 2), cause)
 
 
 def capacitance_matrix(
@@ -143,8 +132,8 @@ def capacitance_matrix(
     `tol` is relative to the largest entry.
     """
     strip = as_strip(strip)
-    options = Options.checked(strip, tol, method, nodes, ratio)
-    found = capacitances(strip, options)
+    solver, options = methods.for_field(strip, method, tol, nodes, ratio)
+    found = capacitances(strip, solver, options)
     try:
         return options.enforced(found, found.cause).matrix
     except AccuracyError as error:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import checks
+from .._base import checks, doubled
 from .._base.checks import Array
-from .._base.frozen import Frozen
-from ..geometry.frame import HALF_HEIGHT, Points
+from .._base.frozen import Stored, complex_valued, real_valued
+from ..geometry.frame import HALF_HEIGHT, Points, Segments
 from ..geometry.strip import Strip, as_strip, slit_count
-from ..geometry.voids import checked_voids, diameters
+from ..geometry.voids import checked_voids
 from ..solvers.slits.density import Density
 from ..solvers.slits.equations import Floating
 from ..solvers.slits.solve import solve
@@ -19,7 +19,7 @@ from .capacity import scaled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Conduction(Frozen):
+class Conduction(Stored):
     """The steady temperature, at unit conductivity.
 
     `extra_conductance` is the heat flow between the walls that the slits and voids add, per unit
@@ -39,7 +39,8 @@ class Conduction(Frozen):
     def voids(self) -> tuple[tuple[complex, float], ...]:
         return tuple(zip(self._centers.tolist(), self._radii.tolist(), strict=True))
 
-    def temperature(self, z: ArrayLike) -> Any:
+    @real_valued
+    def temperature(self, z: ArrayLike) -> Array:
         """NaN inside a void."""
 
         def temperature(points: Points, slack: Array) -> Array:
@@ -47,7 +48,8 @@ class Conduction(Frozen):
 
         return self.strip._frame.evaluate(temperature, z, float)
 
-    def flux(self, z: ArrayLike, side: int = 1) -> Any:
+    @complex_valued
+    def flux(self, z: ArrayLike, side: int = 1) -> Array:
         """qx + iqy = -∇T. On a slit, side=1 is the left bank seen from its first end."""
         bank, (bottom, top) = checks.bank(side), self.strip.walls
         slope = (self.temperatures[1] - self.temperatures[0]) / (top - bottom)
@@ -87,14 +89,14 @@ def conduction(
         )
     bottom, top = (checks.finite(value, "a wall's temperature") for value in temperatures)
     centers, radii = checked_voids(voids, strip)
-    circles = diameters(centers.astype(np.clongdouble), radii)
-    bodies, count = strip._frame.precise(np.concatenate((strip.slits, circles))), len(strip.slits)
-    found = solve(
-        bodies, count, lambda points, _: -points.z.imag, tol,
-        floating=Floating(np.zeros(len(bodies))), scale=HALF_HEIGHT,
-    )  # fmt: skip
+    count = len(strip.slits)
+    circles = doubled.exact_sum(centers[:, None], radii[:, None] * [-1, 1])
+    ends = map(np.concatenate, zip(Points.of(strip.slits), circles, strict=True))
+    bodies, free = Segments(*strip._frame.precise(*ends)), Floating(np.zeros(count + len(radii)))
+    found = solve(bodies, count, lambda at, _: -at.z.imag, tol, floating=free, scale=HALF_HEIGHT)
+    levels = _between((bottom, top), found.constants[:count])
+    extra = -found.density.dipole() / np.pi**2 + 0.0
     result = Conduction(
-        strip, (bottom, top), _between((bottom, top), found.constants[:count]),
-        -found.density.dipole() / np.pi**2 + 0.0, found.error, centers, radii, found.density,
-    )  # fmt: skip
+        strip, (bottom, top), levels, extra, found.error, centers, radii, found.density
+    )
     return checks.accurate(result, tol, found.cause)

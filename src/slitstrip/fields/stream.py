@@ -8,23 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import methods
 from .._base import checks
 from .._base.checks import Array
 from .._base.errors import GeometryError
-from .._base.frozen import Frozen, frozen
-from ..geometry.frame import HALF_HEIGHT, Points
+from .._base.frozen import Stored, complex_valued, frozen, real_valued
+from ..geometry.frame import Points, Segments
 from ..geometry.strip import Strip, as_strip, slit_count
-from ..paper import fields as paper
-from ..paper.fields import Pullback
-from ..solvers.slits.density import Density
-from ..solvers.slits.equations import Floating
-from ..solvers.slits.solve import solve
+from ..solvers.interface import Field, Motion
 from . import sheets
-from .field import Field, Options
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flow(Frozen):
+class Flow(Stored):
     """The complex potential W = φ + iψ, with ψ = speed·y on the walls and Re W(i·top) = 0.
 
     `stream_values` is ψ on each slit (at its centre, if it moves). `blockage` is the growth of
@@ -48,21 +44,17 @@ class Flow(Frozen):
         return bool(self.velocities.any() or self.rotations.any())
 
     @cached_property
-    def _slits(self) -> Array:
-        return self.strip._frame.precise(self.strip.slits)
+    def _slits(self) -> Segments:
+        return self.strip._standard
 
     @cached_property
     def _conjugate(self) -> Callable[[Points, Array, float], Array]:
         """(φ - speed·x) / unit."""
-        field, frame = self._field, self.strip._frame
-        if isinstance(field, Pullback):
-            return lambda *at: -field.analytic(*at).imag
-        assert isinstance(field, Density)
-        potential = sheets.VelocityPotential(field, self._slits, self.circulations / frame.unit)
-        constant = potential.on_top_wall(frame.zero)
-        return lambda *at: potential(*at) - constant
+        frame = self.strip._frame
+        return self._field.conjugate(self._slits, self.circulations / frame.unit, frame.zero)
 
-    def potential(self, z: ArrayLike, side: int = 1) -> Any:
+    @complex_valued
+    def potential(self, z: ArrayLike, side: int = 1) -> Array:
         """W. From left to right, its real part drops by a slit's circulation across the line from
         that slit's lower end (its right end, if it is level) straight down to the bottom wall."""
         bank, frame = checks.bank(side), self.strip._frame
@@ -73,7 +65,8 @@ class Flow(Frozen):
 
         return frame.evaluate(potential, z, complex)
 
-    def stream_function(self, z: ArrayLike) -> Any:
+    @real_valued
+    def stream_function(self, z: ArrayLike) -> Array:
         frame = self.strip._frame
 
         def stream(points: Points, slack: Array) -> Array:
@@ -88,20 +81,21 @@ class Flow(Frozen):
         gradient.real, gradient.imag = gradient.imag + self.speed, -gradient.real
         return gradient
 
-    def velocity(self, z: ArrayLike, side: int = 1) -> Any:
+    @complex_valued
+    def velocity(self, z: ArrayLike, side: int = 1) -> Array:
         """u + iv. Infinite at a slit's end, unless the flow leaves that end smoothly."""
         bank = checks.bank(side)
         return self.strip._frame.evaluate(partial(self._velocity, bank=bank), z, complex)
 
     @cached_property
     def _rate(self) -> sheets.PotentialRate:
-        assert isinstance(self._field, Density)
         rotations = self.rotations * self.strip._frame.unit
         return sheets.PotentialRate(
-            self._field, self._slits, self.speed, self.velocities, rotations
+            self._field.layer(self._slits), self._slits, self.speed, self.velocities, rotations
         )
 
-    def pressure(self, z: ArrayLike, side: int = 1) -> Any:
+    @real_valued
+    def pressure(self, z: ArrayLike, side: int = 1) -> Array:
         """The pressure above that far upstream: (speed² - |velocity|²)/2 - ∂φ/∂t.
 
         Moving slits are taken to keep their velocities, rotations and circulations.
@@ -118,7 +112,7 @@ class Flow(Frozen):
     def _loads(self) -> tuple[Array, Array]:
         if self._moving:
             raise ValueError("forces and moments are computed only when all slits are at rest")
-        forces, moments = sheets.loads(self._field, self._slits, self.speed)
+        forces, moments = sheets.loads(self._field.layer(self._slits), self._slits, self.speed)
         unit = self.strip._frame.unit
         return frozen(unit * forces), frozen(unit**2 * moments)
 
@@ -138,12 +132,11 @@ class Flow(Frozen):
 
     def _extreme(self, sign: float) -> Array:
         """The greatest sign·φ on each slit, by narrowing a bracket on the way around it."""
-        slits, count = self._slits[:, :, None], len(self._slits)
+        slits, count = self._slits.take((slice(None), None)), len(self.strip.slits)
         best, width, top = np.zeros(count), np.pi, np.full(count, -np.inf)
         for samples in (33, *[9] * 19):
             angle = best[:, None] + width * np.linspace(-1, 1, samples)
-            fraction = np.sin(angle.astype(np.longdouble) / 2) ** 2
-            points = Points.of((slits[:, 0] + fraction * (slits[:, 1] - slits[:, 0])).ravel())
+            points = Points(*map(np.ravel, slits.at(np.sin(angle / 2) ** 2)))
             values, left = self.speed * points.z.real, np.sin(angle).ravel() >= 0
             for bank, chosen in ((1.0, left), (-1.0, ~left)):
                 on_bank = points.take(chosen)
@@ -207,11 +200,8 @@ def flow(
     method="neumann", which solves the plain uniform stream only.
     """
     strip, speed = as_strip(strip), checks.finite(speed, "speed")
-    options, frame, count = (
-        Options.checked(strip, tol, method, nodes, ratio),
-        strip._frame,
-        len(strip.slits),
-    )
+    solver, options = methods.for_field(strip, method, tol, nodes, ratio)
+    frame, count = strip._frame, len(strip.slits)
     kutta = isinstance(circulations, str)
     if kutta and str(circulations).lower() != "kutta":
         raise ValueError(f"circulations must be real numbers or 'kutta', not {circulations!r}")
@@ -221,42 +211,11 @@ def flow(
     sizes = np.concatenate(([speed], given / frame.unit, moves, turns * frame.unit))
     if not (abs(sizes).max() == 0 or 1e-100 < abs(sizes).max() < 1e100):
         raise ValueError("the largest speed must be between 1e-100 and 1e100: change the unit")
-    field: Field
-    if options.neumann:
-        if kutta or sizes[1:].any():
-            raise ValueError(
-                "method='neumann' has no circulation or motion: use the default method"
-            )
-        field, values, blockage, error, cause = paper.stream(strip, speed, options)
-        scale = abs(speed) * HALF_HEIGHT
-    else:
-        slits = frame.precise(strip.slits)
-        centers, spin = Points.of(slits.mean(axis=1)), turns * frame.unit
-
-        def data(points: Points, slit: Array) -> Array:
-            arm = (points.anchor - centers.anchor[slit]) + (points.offset - centers.offset[slit])
-            rigid = (moves[slit].conj() * arm).imag - spin[slit] * abs(arm) ** 2 / 2
-            return rigid - speed * points.z.imag
-
-        ends = _downstream_ends(strip, speed - moves) if kutta else None
-        scale = max(abs(speed) * HALF_HEIGHT, abs(given).max(initial=0) / frame.unit / (2 * np.pi))
-        # The Kutta condition reads the density at an end, where it converges more slowly.
-        margin = 32 if kutta else 1
-        field, values, error, scale, cause, _ = solve(
-            slits,
-            count,
-            data,
-            options.tol / margin,
-            floating=Floating(given / frame.unit, ends),
-            scale=scale,
-        )
-        error *= margin
-        if kutta:
-            given = frame.unit * field.per_body()
-        blockage = -field.dipole() / np.pi - given.sum() / (2 * frame.unit)
-    values, blockage = (
-        frame.unit * values + speed * frame.origin.imag,
-        float(frame.unit * blockage) + 0.0,
-    )
+    ends = _downstream_ends(strip, speed - moves) if kutta else None
+    motion = Motion(speed, given / frame.unit, moves, turns * frame.unit, ends)
+    field, values, found, blockage, scale, error, cause = solver.stream(strip, motion, options)
+    given = frame.unit * found if kutta else given
+    values = frame.unit * values + speed * frame.origin.imag
+    blockage = float(frame.unit * blockage) + 0.0
     result = Flow(strip, speed, given, moves, turns, values, blockage, error, field, scale)
     return options.enforced(result, cause)

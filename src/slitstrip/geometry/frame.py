@@ -1,11 +1,11 @@
 """The change between the user's coordinates and the standard strip |Im z| < π/2."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._base import checks, progress
+from .._base import checks, doubled, progress
 from .._base.checks import EPS, Array
 
 HALF_HEIGHT = np.pi / 2
@@ -20,16 +20,39 @@ class Points(NamedTuple):
 
     @classmethod
     def of(cls, z: Array) -> "Points":
-        """From doubles, or from long doubles whose extra digits go into the offset."""
         anchor = np.array(z, complex)
-        return cls(anchor, (z - anchor).astype(complex, copy=False))
+        return cls(anchor, np.zeros(anchor.shape, complex))
 
     @property
     def z(self) -> Array:
         return self.anchor + self.offset
 
-    def take(self, index: Any) -> "Points":
+    def take(self, index: Any) -> Self:
+        return type(self)(self.anchor[index], self.offset[index])
+
+
+class Segments(Points):
+    """Pairs of ends along the last axis, with the digits that a narrow gap needs."""
+
+    def end(self, which: Array | int) -> Points:
+        """The first (0) or second (1) end of all, or of each."""
+        index = (..., which) if np.ndim(which) == 0 else (np.arange(len(self.anchor)), which)
         return Points(self.anchor[index], self.offset[index])
+
+    @property
+    def span(self) -> Array:
+        anchor, offset = self
+        return (anchor[..., 1] - anchor[..., 0]) + (offset[..., 1] - offset[..., 0])
+
+    @property
+    def center(self) -> Points:
+        high, low = doubled.add(self.end(0), self.end(1))
+        return Points(high / 2, low / 2)
+
+    def at(self, fractions: Array) -> Points:
+        """The points these real fractions of the way along; the fractions broadcast."""
+        step = doubled.scale(doubled.subtract(self.end(1), self.end(0)), (fractions, 0.0))
+        return Points(*doubled.add(self.end(0), step))
 
 
 class Frame(NamedTuple):
@@ -57,11 +80,18 @@ class Frame(NamedTuple):
         """The standard x of the user's x = 0."""
         return -self.origin.real / self.unit
 
-    def precise(self, z: Array) -> Array:
-        """Standard coordinates in long doubles: rounding them would change a narrow gap."""
-        bottom, top = np.longdouble(self.walls[0]), np.longdouble(self.walls[1])
-        middle = self.origin.real + 0.5j * (bottom + top)
-        return (z.astype(np.clongdouble) - middle) * (np.longdouble(np.pi) / (top - bottom))
+    def precise(self, z: Array, rest: Array | complex = 0j) -> Points:
+        """z + rest in standard coordinates, as pairs: rounding them would change a narrow gap."""
+        if self.origin == 0 and self.walls == (-HALF_HEIGHT, HALF_HEIGHT):
+            return Points(np.array(z, complex), np.zeros(z.shape, complex) + rest)
+        bottom, top = self.walls
+        high, low = doubled.exact_sum(bottom / 2, top / 2)
+        moved = doubled.subtract((z, rest), (complex(self.origin.real, high), 1j * low))
+        factor = doubled.divide((np.pi, 0.0), doubled.exact_sum(top, -bottom))
+        with np.errstate(over="ignore", invalid="ignore"):  # past 1e300 there is no second double
+            high, low = doubled.scale(moved, factor)
+        high.real = np.clip(high.real, -1e307, 1e307)
+        return Points(*doubled.exact_sum(high, np.nan_to_num(low)))
 
     def standard(self, z: Array) -> Array:
         return (z - self.origin) / self.unit
@@ -69,7 +99,7 @@ class Frame(NamedTuple):
     def user(self, z: Array) -> Array:
         return self.origin + self.unit * z
 
-    def evaluate(self, function: Callable[[Points, Array], Array], z: Any, dtype: type) -> Any:
+    def evaluate(self, function: Callable[[Points, Array], Array], z: Any, dtype: type) -> Array:
         """`function(standard points, their rounding)` at the user's points, NaN off the strip."""
         bottom, top = self.walls
         wall = max(abs(bottom), abs(top))
@@ -80,9 +110,7 @@ class Frame(NamedTuple):
             values = not_a_number(len(z), dtype)
             if inside.any():
                 z = z[inside]
-                same = self.origin == 0 and self.unit == 1
-                points = Points.of(z if same else self.precise(z))
-                values[inside] = function(points, 4 * EPS * abs(z) / self.unit)
+                values[inside] = function(self.precise(z), 4 * EPS * abs(z) / self.unit)
             return values
 
         return in_chunks(chunk, z, dtype)
@@ -92,7 +120,7 @@ def not_a_number(count: int, dtype: type) -> Array:
     return np.full(count, complex(np.nan, np.nan) if dtype is complex else np.nan)
 
 
-def in_chunks(function: Callable[[Array], Array], z: Any, dtype: type) -> Any:
+def in_chunks(function: Callable[[Array], Array], z: Any, dtype: type) -> Array:
     """Apply `function` to the points in pieces of bounded size; keep their shape."""
     array = checks.points(z)
     flat = array.reshape(-1)

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import EPS, Array
-from .._base.frozen import Frozen, frozen
+from .._base.frozen import Stored, frozen
 from ..fields.capacity import capacitances
-from ..fields.field import Options
 from ..geometry.strip import Strip, as_strip
+from ..solvers import default
+from ..solvers.interface import Options
 
 FREE_SPACE = 376.7303136  # ohm; measured, and known to about ten digits
 LIGHT = 299_792_458.0  # m/s
@@ -20,7 +21,7 @@ NOT_MODELLED = "Conductor thickness and loss are not modelled."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stripline(Frozen):
+class Stripline(Stored):
     """Matrices per unit length over the signal conductors: the slits not in `grounded`."""
 
     strip: Strip
@@ -141,9 +142,9 @@ def stripline(
     Only the proportions matter, so any unit of length will do. Thickness and loss are not modelled.
     """
     strip, permittivity = as_strip(strip), checks.positive(permittivity, "permittivity")
-    options = Options.checked(strip, tol, "spectral", None, None)
+    options = Options(checks.tolerance(tol))
     tied = _checked_grounded(grounded, len(strip.slits))
-    found = capacitances(strip, options)
+    found = capacitances(strip, default, options)
     matrix = np.delete(np.delete(found.matrix, tied, axis=0), tied, axis=1)
     error = max(found.error, EPS * float(np.linalg.cond(matrix)) / 4)
     return options.enforced(Stripline(strip, permittivity, tied, error, matrix), found.cause)

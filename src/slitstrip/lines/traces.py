@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.errors import GeometryError
-from ..geometry.strip import Strip
+from ..geometry.strip import LabelledStrip, Strip
 from .stripline import stripline
 
 _WIDTHS = 1e-6, 100.0  # in plate spacings
@@ -17,6 +17,7 @@ class Traces(NamedTuple):
     gap: float | None  # between the two of a pair
     offset: float  # above the middle plane
     broadside: bool  # one above the other instead of side by side
+    unit: float | None = None  # in metres
 
     def strip(self, width: float) -> Strip:
         half, reach = (
@@ -33,9 +34,9 @@ class Traces(NamedTuple):
         slits += 1j * checks.finite(self.offset, "offset")
         if abs(slits.imag).max() >= reach:
             raise GeometryError("the offset or gap puts a trace on or past a ground plane")
-        return Strip(slits, walls=(-reach, reach))
+        return LabelledStrip(slits, (-reach, reach), unit=self.unit)
 
-    def width_for(self, target: float, permittivity: float, tol: float) -> float:
+    def width_for(self, target: float, permittivity: float = 1, tol: float = 1e-12) -> float:
         """The width that gives one trace this impedance, or a pair this differential impedance."""
         from scipy.optimize import brentq
 

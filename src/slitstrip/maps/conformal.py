@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, Protocol
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,25 +12,16 @@ from numpy.typing import ArrayLike
 from .._base import checks, limits
 from .._base.checks import EPS, Array
 from .._base.errors import PrecisionWarning
-from .._base.frozen import Frozen, frozen
+from .._base.frozen import Stored, complex_valued, frozen
 from ..geometry.frame import HALF_HEIGHT, Points, in_chunks, not_a_number
 from ..geometry.strip import Strip, slit_count
+from ..solvers.interface import Core
 from ..solvers.mapping.iteration import HISTORY
-from ..solvers.mapping.shapes import Circles, Ellipses, Holes
-
-
-class Core(Protocol):
-    """F(ξ) - ξ, its derivative, and F⁻¹(z) - z on the standard strip; NaN inside a hole."""
-
-    @property
-    def holes(self) -> Holes: ...
-    def value(self, points: Points, slack: Array) -> Array: ...
-    def slope(self, points: Points, slack: Array) -> Array: ...
-    def backward(self, points: Points, slack: Array, side: float) -> Array: ...
+from ..solvers.mapping.shapes import Circles, Ellipses
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Map(Frozen):
+class _Map(Stored):
     strip: Strip
     error: float
     _core: Core
@@ -54,7 +45,7 @@ class _Map(Frozen):
         z.imag = np.clip(z.imag, *self.strip.walls)
         return z
 
-    def _in_disk(self, function: Callable[[Array, Points, Array], Array], w: ArrayLike) -> Any:
+    def _in_disk(self, function: Callable[[Array, Points, Array], Array], w: ArrayLike) -> Array:
         """`function(w, Ψ(w) as standard points, their rounding)`; NaN outside the unit disk."""
 
         def chunk(w: Array) -> Array:
@@ -73,7 +64,8 @@ class _Map(Frozen):
 
         return in_chunks(chunk, w, complex)
 
-    def __call__(self, w: ArrayLike) -> Any:
+    @complex_valued
+    def __call__(self, w: ArrayLike) -> Array:
         """z = phi(w) for w in G. phi(±1) = ±∞ and phi(i) = i·top."""
         w = checks.points(w)
         z = np.asarray(self._in_disk(lambda _, *at: self._moved(self._forward, *at), w))
@@ -81,7 +73,8 @@ class _Map(Frozen):
             z[w == end] = complex(end * np.inf, self.strip._frame.origin.imag)
         return z[()]
 
-    def derivative(self, w: ArrayLike) -> Any:
+    @complex_valued
+    def derivative(self, w: ArrayLike) -> Array:
         """dz/dw. It vanishes at the preimages of the slits' ends and is infinite at ±1."""
 
         def slope(w: Array, points: Points, slack: Array) -> Array:
@@ -97,11 +90,13 @@ class _Map(Frozen):
         values[(w == 1) | (w == -1)] = np.inf
         return values[()]
 
-    def from_ellipses(self, xi: ArrayLike) -> Any:
+    @complex_valued
+    def from_ellipses(self, xi: ArrayLike) -> Array:
         """z = F(ξ), from the strip with holes, in the user's units. Good at any x."""
         return self.strip._frame.evaluate(lambda *at: self._moved(self._forward, *at), xi, complex)
 
-    def to_ellipses(self, z: ArrayLike, side: int = 1) -> Any:
+    @complex_valued
+    def to_ellipses(self, z: ArrayLike, side: int = 1) -> Array:
         """ξ = F⁻¹(z). On a slit, side=1 is the left bank seen from its first end, -1 the right."""
         bank = checks.bank(side)
 
@@ -128,7 +123,8 @@ class _Map(Frozen):
             )
         return xi
 
-    def inverse(self, z: ArrayLike, side: int = 1) -> Any:
+    @complex_valued
+    def inverse(self, z: ArrayLike, side: int = 1) -> Array:
         """w = phi⁻¹(z), with `side` as in `to_ellipses`. Warns if the disk loses digits."""
         z = checks.points(z)
         w = self._to_disk(np.asarray(self.to_ellipses(z, side)), "to_ellipses keeps them all")
@@ -161,8 +157,7 @@ class Preimage(_Map):
 
     @property
     def _holes(self) -> Ellipses:
-        assert isinstance(self._core.holes, Ellipses)
-        return self._core.holes
+        return cast(Ellipses, self._core.holes)
 
     @property
     def centers(self) -> Array:
@@ -190,8 +185,7 @@ class CircularPreimage(_Map):
     """A map whose holes are true circles of the unit disk."""
 
     def _circles(self) -> tuple[Array, Array]:
-        holes = self._core.holes
-        assert isinstance(holes, Circles)
+        holes = cast(Circles, self._core.holes)
         p = holes.center - self.strip._frame.zero
         w, radius = np.tanh(p / 2), holes.radius
         depth = 2 * np.cos(p.imag) / (np.cosh(np.minimum(abs(p.real), 700)) + np.cos(p.imag))

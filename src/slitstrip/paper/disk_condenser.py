@@ -1,21 +1,22 @@
 """The paper's Theorem 2 for a user's own smooth plates in the unit disk."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array
-from .._base.frozen import Frozen
+from .._base.frozen import Stored, real_valued
 from ..geometry.frame import in_chunks
 from .curves import checked_alpha, checked_domain
 from .domain import Domain, resample
-from .theorems import Potential, plates_change, refine, theorem_2
+from .theorems import Plates, Potential, plates_change, refine, theorem_2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DiskCondenser(Frozen):
+class DiskCondenser(Stored):
     """The harmonic u with u = levels on the curves and 0 on the unit circle."""
 
     levels: Array
@@ -31,7 +32,8 @@ class DiskCondenser(Frozen):
     def capacity(self) -> float:
         return float(self.levels @ self.charges)
 
-    def potential(self, w: ArrayLike) -> Any:
+    @real_valued
+    def potential(self, w: ArrayLike) -> Array:
         def chunk(v: Array) -> Array:
             return self._potential.domain.within(lambda u: self._potential(u).real, v, float)
 
@@ -49,11 +51,12 @@ def disk_condenser(
     given = checked_domain(curves, tol)
     values = checks.per_slit(levels, len(given.points) - 1, "levels")
     point, poles = checked_alpha(given, alpha), given.hole_points()
-    plates, error = refine(
-        lambda n: theorem_2(Domain.around(resample(given.points[1:], n)), poles, values, point),
-        lambda coarse, fine: plates_change(coarse, fine, values),
-        max(given.n, 64), len(values) + 1, tol, False,
-    )  # fmt: skip
+
+    def solve(n: int) -> Plates:
+        return theorem_2(Domain.around(resample(given.points[1:], n)), poles, values, point)
+
+    difference = partial(plates_change, levels=values)
+    plates, error = refine(solve, difference, max(given.n, 64), len(values) + 1, tol, False)
     result = DiskCondenser(values, plates.matrix, error, plates.potential)
     return checks.accurate(
         result, tol, "the curves are too thin, or too close to each other or the circle"

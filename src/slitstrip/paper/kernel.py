@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array
 from .._base.errors import AccuracyError, GeometryError
+from .._base.frozen import Stored
 from ..geometry.frame import Points, in_chunks
 from ..solvers import krylov
 from ..sums.far.plan import PLANAR, Sum
@@ -30,7 +31,7 @@ class Kernel:
     """The kernels of A = e^(i(π/2 - θ)) (η - α) on a trusted domain; θ has shape (m + 1,)."""
 
     def __init__(self, domain: Domain, theta: Array, alpha: complex) -> None:
-        self._domain, self.alpha = domain, alpha
+        self._domain, self._theta, self.alpha = domain, theta, alpha
         self._a = 1j * np.exp(-1j * theta)[:, None] * (domain.points - alpha)
         self._sum = Sum(PLANAR, Points.of(domain.points.ravel()), tol=SUM_TOL)
         self._weights = domain.weights / self._a
@@ -72,7 +73,7 @@ class Kernel:
         return NeumannSolution(rho, h, (gamma + h[:, None] + 1j * rho) / self._a, steps)
 
 
-class NeumannKernel(Kernel):
+class NeumannKernel(Kernel, Stored):
     """The generalized Neumann kernel of G, the unit disk without smooth closed curves.
 
     `curves` holds each curve's points, evenly spaced in a smooth parameter, in either direction.
@@ -115,7 +116,7 @@ class NeumannKernel(Kernel):
         """(I - N) rho = -M gamma and h = (M rho - (I - N) gamma) / 2. Raises if GMRES fails."""
         return self._solve(self._checked(gamma, "iuf"))
 
-    def cauchy(self, values: ArrayLike, w: ArrayLike) -> Any:
+    def cauchy(self, values: ArrayLike, w: ArrayLike) -> Array:
         """The analytic function with these boundary values at w, up to the boundary; NaN off G."""
         f, domain = self._checked(values, "iufc"), self._domain
         return in_chunks(

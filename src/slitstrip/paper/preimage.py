@@ -11,9 +11,8 @@ from .._base.checks import EPS, Array
 from .._base.errors import AccuracyError
 from .._base.frozen import Frozen
 from ..geometry.frame import HALF_HEIGHT, Points
-from ..geometry.neighbours import Neighbours
+from ..geometry.neighbours import neighbours
 from ..geometry.strip import Strip
-from ..maps.conformal import Preimage
 from ..solvers.mapping import expansion
 from ..solvers.mapping.expansion import Expansion
 from ..solvers.mapping.families import EllipseFamily
@@ -23,7 +22,6 @@ from ..solvers.mapping.shapes import Holes
 from .domain import Domain, differentiate, search_tree
 from .theorems import Potential, Slits, change, theorem_1, traces
 
-BOLDNESS = 0.25  # fatter than the spectral method's holes: a hole takes about 15/ratio nodes here
 _MOST_STEPS = 100  # the paper's Max
 _MOST_NODES = limits.NODES_PER_CURVE // 2  # so that a check on twice as many fits
 _HALF_LENGTH = 8.0
@@ -80,7 +78,7 @@ class CauchyMap(Frozen):
         count, n = values.shape
         offsets = holes.boundary(np.arange(count)[:, None], self.displacement.domain.points[0])[0]
         trace = traces(((offsets + values) / holes.direction[:, None]).real).ravel()
-        slits, fixed = frame.precise(self.strip.slits), complex(frame.zero, HALF_HEIGHT)
+        slits, fixed = self.strip._standard, complex(frame.zero, HALF_HEIGHT)
         return expansion.inverse(holes, Layout(np.full(count, n)), trace, slits, fixed, self.tol)
 
     def pulled_back(self, points: Points, slack: Array, side: float) -> tuple[Array, Array]:
@@ -126,15 +124,16 @@ def _first_count(iteration: Iteration, middle: float, ratio: float, tol: float) 
 
 
 class Found(NamedTuple):
-    map: Preimage
     core: CauchyMap
+    history: Array
+    error: float
     miss: float  # of the slits that the holes truly map to
     cause: str
 
 
-def find(strip: Strip, ratio: float, near: Neighbours, tol: float, nodes: int | None) -> Found:
-    slits, aim = strip._frame.precise(strip.slits), max(tol, 1e-14)
-    left, right = float(slits.real.min()), float(slits.real.max())
+def find(strip: Strip, ratio: float, tol: float, nodes: int | None) -> Found:
+    slits, aim = strip._standard, max(tol, 1e-14)
+    left, right = float(slits.z.real.min()), float(slits.z.real.max())
     if right - left > 2 * _HALF_LENGTH:
         raise AccuracyError(
             f"the slits span {(right - left) / np.pi:.3g} strip heights, too long for the "
@@ -142,10 +141,11 @@ def find(strip: Strip, ratio: float, near: Neighbours, tol: float, nodes: int | 
             + _USE_DEFAULT
         )
     fixed, middle = complex(strip._frame.zero, HALF_HEIGHT), (left + right) / 2
+    near = neighbours(slits.z, 1.2)
     iteration = Iteration(EllipseFamily(slits, ratio, 1 - ratio / 2), near, fixed, depth=0)
     solver, best = _Solver(middle, fixed), None
     wanted = nodes or _first_count(iteration, middle, ratio, aim)
-    most = min(_MOST_NODES, limits.UNKNOWNS // (2 * len(slits) + 2))
+    most = min(_MOST_NODES, limits.UNKNOWNS // (2 * len(strip.slits) + 2))
     if nodes is None and wanted > 1.5 * most:
         raise AccuracyError(
             f"the slits are too long for the unit disk or too close for method='neumann', which "
@@ -163,13 +163,14 @@ def find(strip: Strip, ratio: float, near: Neighbours, tol: float, nodes: int | 
         moved = change(solver.slits.displacement, fine.displacement)
         error = (iteration.distance(miss, 16 * EPS) + moved) / HALF_HEIGHT
         if not np.isfinite(error):
-            raise AccuracyError(cause, best and best.map)
+            if best is None:
+                raise AccuracyError(cause)
+            return best
         displacement = Potential.analytic(solver.domain, solver.slits.displacement)
         core = CauchyMap(strip, solver.holes, middle, displacement, error)
-        result = Preimage(strip, error, core, np.array(iteration.history, HISTORY), tol)
-        stalled = best is not None and error > best.map.error / 2
-        if best is None or error < best.map.error:
-            best = Found(result, core, miss, cause)
+        stalled = best is not None and error > best.error / 2
+        if best is None or error < best.error:
+            best = Found(core, np.array(iteration.history, HISTORY), error, miss, cause)
         unsettled = not settled and iteration.miss > moved
         if nodes or error <= aim or stalled or unsettled or 2 * solver.n > most:
             return best

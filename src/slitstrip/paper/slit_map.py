@@ -8,23 +8,24 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array
-from .._base.frozen import Frozen
-from ..geometry.frame import HALF_HEIGHT, in_chunks
+from .._base.frozen import Stored, complex_valued
+from ..geometry.frame import in_chunks
 from ..geometry.strip import Strip, slit_count
 from .curves import checked_alpha, checked_domain
 from .domain import Domain, resample
-from .theorems import Potential, Slits, change, refine, theorem_1
+from .theorems import Potential, Slits, displacement_change, refine, theorem_1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SlitMap(Frozen):
+class SlitMap(Stored):
     """The map from a given G onto `.strip`, with phi(±1) = ±∞ and phi(i) = iπ/2."""
 
     strip: Strip
     error: float
     _displacement: Potential
 
-    def __call__(self, w: ArrayLike) -> Any:
+    @complex_valued
+    def __call__(self, w: ArrayLike) -> Array:
         def inside(w: Array) -> Array:
             with np.errstate(divide="ignore"):
                 half = np.arctanh(w)
@@ -53,10 +54,9 @@ def slit_map(
         domain = Domain.around(resample(given.points[1:], n))
         return domain, theorem_1(domain, theta, point)
 
-    def difference(coarse: tuple[Domain, Slits], fine: tuple[Domain, Slits]) -> float:
-        return change(coarse[1].displacement, fine[1].displacement) / HALF_HEIGHT
-
-    (domain, slits), error = refine(solve, difference, max(given.n, 64), len(theta) + 1, tol, False)
+    (domain, slits), error = refine(
+        solve, displacement_change, max(given.n, 64), len(theta) + 1, tol, False
+    )
     half = slits.length * np.exp(1j * theta) / 2
     strip = Strip(np.column_stack((slits.center - half, slits.center + half)))
     result = SlitMap(strip, error, Potential.analytic(domain, slits.displacement))

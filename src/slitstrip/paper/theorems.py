@@ -10,6 +10,7 @@ import numpy as np
 from .._base import limits, progress
 from .._base.checks import EPS, Array
 from .._base.frozen import Frozen
+from ..geometry.frame import HALF_HEIGHT
 from ..solvers.mapping.equation import ends_of
 from .domain import Domain, differentiate, resample
 from .kernel import Kernel
@@ -109,6 +110,10 @@ def theorem_2(domain: Domain, poles: Array, levels: Array, alpha: complex) -> Pl
 def change(coarse: Array, fine: Array) -> float:
     """The largest difference between boundary values on two sets of nodes."""
     return float(abs(resample(coarse, fine.shape[1]) - fine).max())
+
+
+def displacement_change(coarse: tuple[Domain, Slits], fine: tuple[Domain, Slits]) -> float:
+    return change(coarse[1].displacement, fine[1].displacement) / HALF_HEIGHT
 
 
 def plates_change(coarse: Plates, fine: Plates, levels: Array) -> float:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from .._base.checks import Path
 from ..fields.capacity import Condenser
 from ..fields.heat import Conduction
 from ..fields.stream import Flow
 from ..geometry.strip import Strip
 from ..lines.stripline import Stripline
 from ..maps.conformal import CircularPreimage, Preimage
-from ..reading.source import Path
 from ..saving.atomic import replacing
 from . import contours, frame, maps
 
@@ -24,6 +24,9 @@ _DRAWERS: list[tuple[Any, Any]] = [
 
 def _axes(figure: Any, result: Any) -> Any:
     if isinstance(result, Preimage | CircularPreimage):
+        if not maps.fits_disk(result.strip):
+            figure.set_size_inches(10, 8)
+            return figure.subplots(2)
         figure.set_size_inches(12, 4)
         return figure.subplots(1, 2, width_ratios=(2.3, 1))
     figure.set_size_inches(10, 4)

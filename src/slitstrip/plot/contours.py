@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PatchCollection
-from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
 from matplotlib.tri import Triangulation
 
@@ -31,7 +29,7 @@ class _Canvas:
 
     def __init__(self, strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> None:
         self.limits, (bottom, top) = window(strip, voids), strip.walls
-        left, right = self.limits
+        (left, right), self.walls = self.limits, strip.walls
         step = (top - bottom) / _ROWS
         columns = min(_MOST_COLUMNS, int((right - left) / step))
         step = max(step, (right - left) / 20_000)
@@ -52,6 +50,7 @@ class _Canvas:
             edges = np.concatenate(pieces)
             on_wall = (grid.imag == bottom) | (grid.imag == top)
             grid = np.concatenate((edges, grid[on_wall | (search_tree(edges)(grid)[0] > step / 3)]))
+        self._step = step
         self.z, scaled = grid, strip._frame.standard(grid)
         self.mesh = Triangulation(
             grid.real, grid.imag, Triangulation(scaled.real, scaled.imag).triangles
@@ -64,16 +63,12 @@ class _Canvas:
             low, high = low - 1, high + 1
         values, levels = np.clip(values, low, high), np.linspace(low, high, 21)
         bands = axes.tricontourf(self.mesh, values, levels, cmap=colors)
-        axes.tricontour(
-            self.mesh,
-            values,
-            levels[1:-1],
-            colors="black",
-            linewidths=0.35,
-            linestyles="solid",
-            alpha=0.6,
-        )
+        style = {"colors": "black", "linewidths": 0.35, "linestyles": "solid", "alpha": 0.6}
+        axes.tricontour(self.mesh, values, levels[1:-1], **style)
         axes.figure.colorbar(bands, ax=axes, label=label, ticks=levels[::5])
+
+    def off_slits(self, z: Array) -> Array:
+        return search_tree(self.z[: len(self.slit)])(z)[0] > self._step
 
     def on_slits(self, values: Array, exact: Array) -> Array:
         values[: len(self.slit)] = exact[self.slit]
@@ -127,29 +122,39 @@ def _segments(axes: Any, canvas: _Canvas, values: Array, levels: Array) -> Array
     )
 
 
+def _draw_arrows(axes: Any, z: Array, velocity: Array, canvas: _Canvas) -> None:
+    """One arrowhead in each cell of a coarse grid, on the streamline nearest to its middle."""
+    (left, right), (bottom, top) = canvas.limits, canvas.walls
+    cell = 10 * (z.real - left) / (right - left) + 5j * (z.imag - bottom) / (top - bottom)
+    corner = np.floor(cell.real) + 1j * np.floor(cell.imag)
+    order = np.argsort(abs(cell - corner - (0.5 + 0.5j)))
+    order = order[np.isfinite(velocity[order]) & (velocity[order] != 0)]
+    chosen = order[np.unique(corner[order], return_index=True)[1]]
+    heading = velocity[chosen].real + 1j * axes.get_aspect() * velocity[chosen].imag
+    shape = {"width": 0.002, "headwidth": 4.5, "headlength": 6, "headaxislength": 5, "scale": 80}
+    arrows = (*as_lines(z[chosen]).T, *as_lines(heading / abs(heading)).T)
+    axes.quiver(*arrows, pivot="middle", color="0.15", zorder=2.5, **shape)
+
+
 def draw_flow(result: Flow, axes: Any) -> None:
-    canvas = _Canvas(result.strip)
+    canvas, title = _Canvas(result.strip), "Streamlines"
     psi = result.stream_function(canvas.z)
     if not result._moving:
         psi = canvas.on_slits(psi, result.stream_values)
-    title = "Streamlines"
+    draw_strip(result.strip, axes)
     if psi.max() > psi.min():
         segments = _segments(axes, canvas, psi, np.linspace(psi.min(), psi.max(), 42)[1:-1])
-        speed = abs(result.velocity(segments.mean(axis=1)))
+        speed = abs(velocity := result.velocity(segments.mean(axis=1)))
         fastest = np.percentile(speed[np.isfinite(speed)], 98)
-        lines = LineCollection(
-            as_lines(segments), array=np.minimum(speed, 2 * fastest), cmap=colormaps["viridis"],
-            norm=Normalize(0, fastest), linewidths=1.1, capstyle="round",
-        )  # fmt: skip
-        axes.add_collection(lines)
-        axes.figure.colorbar(lines, ax=axes, label="speed", extend="max")
-        if not result._moving and 0 < len(result.stream_values) <= _MOST_DIVIDING:
-            dividing = _segments(axes, canvas, psi, np.unique(result.stream_values))
-            axes.add_collection(
-                LineCollection(
-                    as_lines(dividing), colors="crimson", linewidths=0.9, capstyle="round"
-                )
-            )
-            title += ", the dividing ones in red"
-    draw_strip(result.strip, axes)
+        lines = LineCollection(as_lines(segments), linewidths=1.1, capstyle="round")
+        lines.set(array=np.minimum(speed, 2 * fastest), cmap="viridis", clim=(0, fastest))
+        axes.figure.colorbar(axes.add_collection(lines), ax=axes, label="speed", extend="max")
+        _draw_arrows(axes, segments.mean(axis=1), velocity, canvas)
+        dividing = np.unique(result.stream_values)
+        dividing = dividing[(dividing > psi.min()) & (dividing < psi.max())]
+        if not result._moving and 0 < len(dividing) <= _MOST_DIVIDING:
+            red = _segments(axes, canvas, psi, dividing)
+            red = red[canvas.off_slits(red.mean(axis=1))]
+            axes.add_collection(LineCollection(as_lines(red), colors="crimson", linewidths=0.9))
+            title += ", the dividing ones in red" if len(red) else ""
     axes.set_title(title)

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .._base.checks import Array
 from ..geometry.strip import Strip
+from ..reading.units import name_of
 
-_MOST_NAMES = 40
+_MOST_NAMES = 200
+_LETTERS, _LINES = 110, 45  # of small type that fit the picture's width, across it and down
 
 
 def as_lines(z: Array) -> Any:
@@ -25,29 +28,60 @@ def window(strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> tuple[f
     return left - margin, right + margin
 
 
+def _ticks(
+    axis: Any, limits: tuple[float, float], factor: float, room: float, across: bool
+) -> None:
+    """Ticks that show their whole value, and as many of them as the room holds."""
+    largest = factor * max(map(abs, limits))
+    digits = int(np.log10(largest / (factor * (limits[1] - limits[0])))) + 3
+    each = len(f"{-largest:.{digits}g}") + 3 if across else 3
+    axis.set_major_locator(MaxNLocator(int(np.clip(room / each, 2, 9)), steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v * factor + 0:.{max(digits + 1, 7)}g}"))
+
+
+def draw_walls(strip: Strip, axes: Any, limits: tuple[float, float]) -> float:
+    """With the axes. Returns how many times y is stretched, to keep a long strip legible."""
+    (left, right), (bottom, top), unit = limits, strip.walls, getattr(strip, "unit", None)
+    axes.hlines(strip.walls, left, right, colors="black", linewidths=2, zorder=3)
+    pad, shape = 0.03 * (top - bottom), (right - left) / (top - bottom)
+    stretch = 1.0 if shape < 8 else float(f"{shape / 4:.1g}")
+    axes.set(xlim=limits, ylim=(bottom - pad, top + pad), aspect=stretch)
+    factor, unit = (1e3, 1e-3) if unit == 1 and top - bottom < 0.1 else (1.0, unit)
+    _ticks(axes.xaxis, limits, factor, 0.7 * _LETTERS, True)
+    _ticks(axes.yaxis, strip.walls, factor, 1.3 * _LINES * stretch / shape, False)
+    named = f" ({name_of(unit).replace('um', 'µm')})" if unit else ""
+    note = f"\nstretched {stretch:,.0f} times" if stretch > 1 else ""
+    axes.set(xlabel=f"x{named}", ylabel=f"y{named}{note}")
+    return stretch
+
+
+def _write_names(axes: Any, names: Sequence[str], centers: Array, letter: complex) -> None:
+    """Leave out any name that would run into an earlier one. `letter` is the size of one."""
+    taken: list[tuple[complex, float]] = []
+    for name, center in zip(names, centers, strict=True):
+        half = (len(name := name[:40]) + 1) * letter.real / 2
+        steps = ((center + half - other, half + width) for other, width in taken)
+        if name and all(abs(d.real) > room or abs(d.imag) > letter.imag for d, room in steps):
+            taken.append((center + half, half))
+            box = {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 1}
+            style = {"fontsize": 8, "parse_math": False, "usetex": False, "zorder": 4, "bbox": box}
+            place = center.real, center.imag
+            axes.annotate(name, place, (4, 5), textcoords="offset points", **style)
+
+
 def draw_strip(
     strip: Strip, axes: Any, colors: Any = "black", limits: tuple[float, float] | None = None
 ) -> None:
-    (left, right), (bottom, top) = limits or window(strip), strip.walls
-    width = float(np.clip(14 / np.sqrt(len(strip.slits) + 1), 0.3, 2.6))
-    slits = LineCollection(
-        as_lines(strip.slits), colors=colors, linewidths=width, zorder=3, capstyle="round"
+    left, right = limits = limits or window(strip)
+    stretch, slits = draw_walls(strip, axes, limits), strip.slits
+    width = float(np.clip(14 / np.sqrt(len(slits) + 1), 0.3, 2.6))
+    axes.add_collection(
+        LineCollection(as_lines(slits), colors=colors, lw=width, zorder=3, capstyle="round")
     )
-    axes.add_collection(slits)
-    axes.hlines(strip.walls, left, right, colors="black", linewidths=2, zorder=3)
+    span, centers = slits[:, 1] - slits[:, 0], slits.mean(axis=1)
+    tiny = np.hypot(span.real, stretch * span.imag) < (right - left) * width / 400
+    dots = colors if isinstance(colors, str) else colors[tiny]
+    axes.scatter(*as_lines(centers[tiny]).T, (2.2 * width) ** 2, dots, zorder=3, lw=0)
     if (names := getattr(strip, "names", None)) and len(names) <= _MOST_NAMES:
-        for name, center in zip(names, strip.slits.mean(axis=1), strict=True):
-            axes.annotate(
-                name[:40],
-                (center.real, center.imag),
-                (4, 5),
-                textcoords="offset points",
-                fontsize=8,
-                parse_math=False,
-                usetex=False,
-                zorder=4,
-                bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 1},
-            )
-    pad = 0.03 * (top - bottom)
-    axes.set(xlim=(left, right), ylim=(bottom - pad, top + pad), xlabel="x", ylabel="y")
-    axes.set_aspect("equal" if right - left < 8 * (top - bottom) else "auto")
+        letter = (right - left) * complex(1 / _LETTERS, 1 / (_LINES * stretch))
+        _write_names(axes, names, centers, letter)

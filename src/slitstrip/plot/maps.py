@@ -8,10 +8,14 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from ..geometry.strip import Strip
 from ..maps.conformal import CircularPreimage, Preimage
-from .frame import as_lines, draw_strip, window
+from .frame import as_lines, draw_strip, draw_walls, window
 
 _ROWS = 14
 _VISIBLE = 6.0  # on the standard strip: past this x, the disk shows a hole as a dot at ±1
+
+
+def fits_disk(strip: Strip) -> bool:
+    return bool(abs(strip.slits.real).max(initial=0) < _VISIBLE * strip._frame.unit)
 
 
 def draw_map(phi: Preimage | CircularPreimage, axes: Any) -> None:
@@ -20,7 +24,7 @@ def draw_map(phi: Preimage | CircularPreimage, axes: Any) -> None:
     strip, (on_strip, on_disk) = phi.strip, axes
     (left, right), (bottom, top), count = window(strip), strip.walls, len(strip.slits)
     unit, middle = strip._frame.unit, 1j * strip._frame.origin.imag
-    in_disk = abs(strip.slits.real).max(initial=0) < _VISIBLE * unit
+    in_disk = fits_disk(strip)
     index = np.arange(count)
     colors = colormaps["tab10"](index) if count <= 10 else colormaps["turbo"](index * 0.618034 % 1)
 
@@ -48,6 +52,8 @@ def draw_map(phi: Preimage | CircularPreimage, axes: Any) -> None:
             as_lines(holes), facecolors=colors, edgecolors=colors, linewidths=width, zorder=3
         )
     )
+    tiny = np.ptp(as_lines(holes), axis=1).max(axis=1) < (2 if in_disk else right - left) / 150
+    on_disk.scatter(*as_lines(holes[tiny, 0]).T, (3 * width) ** 2, colors[tiny], zorder=3, lw=0)
     if in_disk:
         on_disk.plot(
             *as_lines(np.exp(2j * np.pi * np.linspace(0, 1, 400))).T, color="black", linewidth=2
@@ -57,5 +63,5 @@ def draw_map(phi: Preimage | CircularPreimage, axes: Any) -> None:
         )
         on_disk.set_title("The preimage G")
     else:
-        draw_strip(Strip([], walls=strip.walls), on_disk, limits=(left, right))
-        on_disk.set_title("G before tanh(ξ/2): too long for the disk", fontsize=10)
+        draw_walls(strip, on_disk, (left, right))
+        on_disk.set_title("G before tanh(ξ/2): too far along the strip to show in the disk")

@@ -1,105 +1,48 @@
 """Slits, points and voids from users' files."""
 
-from collections.abc import Callable
-from typing import Any
+import re
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base import checks
-from .._base.checks import Array
-from .._base.frozen import frozen
-from ..geometry.strip import STANDARD_WALLS, Strip
-from .columns import Reading, Schema
-from .numbers import number
-from .source import Path, read_file
+from .._base.checks import Array, Path
+from ..geometry.strip import STANDARD_WALLS, LabelledStrip
+from . import headings
+from .numbers import number, tidy
+from .reading import Reading
+from .source import contents, read_data, values_of, warn_unused
+from .table import Variables
+from .units import METRES, Drawing
 
-
-def _aliases(**columns: str) -> dict[str, str]:
-    return {alias: name for name, others in columns.items() for alias in (name, *others.split())}
-
-
-_CENTER = {
-    "x": "cx xc centrex centerx xcentre xcenter re real rez",
-    "y": "cy yc centrey centery ycentre ycenter im imag imz",
-    "z": "c centre center point",
-}
-_SLITS = Schema(
-    "slits",
-    _aliases(
-        x1="xa ax xstart startx rez1 rea",
-        y1="ya ay ystart starty imz1 ima",
-        x2="xb bx xend endx rez2 reb",
-        y2="yb by yend endy imz2 imb",
-        z1="a start from p1 end1",
-        z2="b end stop to p2 end2",
-        length="len l",
-        angle="theta θ",
-        level="levels potential voltage delta δ",
-        name="names label",
-        **_CENTER,
-    ),
-    (
-        ("x1", "y1", "x2", "y2"),
-        ("z1", "z2"),
-        ("x", "y", "length", "angle"),
-        ("z", "length", "angle"),
-    ),
-    (
-        ("x1", "y1", "x2", "y2"),
-        ("x1", "y1", "x2", "y2", "level"),
-        ("z1", "z2"),
-        ("z1", "z2", "level"),
-    ),
-)
-_POINTS = Schema(
-    "points", _aliases(name="label", **_CENTER), (("x", "y"), ("z",)), (("x", "y"), ("z",))
-)
-_VOID_LAYOUTS = ("x", "y", "radius"), ("z", "radius")
-_VOIDS = Schema(
-    "voids", _aliases(radius="r rho", name="label", **_CENTER), _VOID_LAYOUTS, _VOID_LAYOUTS
+_TOTALS = re.compile(
+    r"(?:grand |sub ?)?total\w*(?: .*)?|totaa?l|sum|sums|summe|somme|som|summa|suma|soma|gesamt\w*"
+    r"|all|overall|mean|average|avg|median|mittel\w*|moyenne|media|min|max|minimum|maximum|count"
+    r"|std|σ|∑|razem|celkem|итого|всего|сумма|合计|总计|合計|합계"
 )
 
 
-class LabelledStrip(Strip):
-    """A Strip with what its file said of the slits: `.levels` and `.names`, or None."""
-
-    levels: Array | None
-    names: tuple[str, ...] | None
-
-    def __init__(
-        self,
-        slits: Any,
-        walls: Any,
-        levels: Any,
-        names: Any,
-        place: Callable[[int], str] | None = None,
-    ) -> None:
-        if names is not None:
-            if np.ndim(names) != 1 or len(names) != len(slits):
-                raise ValueError(
-                    f"names must be a list with one name for each of the {len(slits)} slits"
-                )
-            names = tuple(plain(str(name)) for name in names)
-
-        def label(index: int) -> str:
-            name = f" {names[index]!r:.40}" if names and names[index] else ""
-            return f"slit {index}{name}" + (f" ({place(index)})" if place else "")
-
-        self._accept(slits, walls, label)
-        if levels is not None:
-            levels = frozen(checks.per_slit(levels, len(self.slits), "levels"))
-        vars(self).update(levels=levels, names=names)
-
-
-def plain(text: str) -> str:
-    """Without control characters, which could rewrite a terminal."""
-    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).strip()
+class Problem(NamedTuple):
+    strip: LabelledStrip
+    origin: str  # the columns or the variable
+    walls_given: bool
+    rest: Variables  # what else the file holds
+    own: bool  # whether it is our own output
 
 
 def _slits(reading: Reading) -> Array:
     has = reading.columns.keys()
     if has >= {"x1", "y1", "x2", "y2"} or has >= {"z1", "z2"}:
-        return np.column_stack((reading.points("x1", "y1", "z1"), reading.points("x2", "y2", "z2")))
+        slits = np.column_stack([reading.points(f"x{k}", f"y{k}", f"z{k}") for k in "12"])
+        pairs = (number(c) for k in has & {"z1", "z2"} for c in reading.cells(k))
+        unsaid = not reading.headed and not reading.named and "z1" in has
+        if unsaid and len(slits) > 1 and all(isinstance(value, float) for value in pairs):
+            raise reading.table.refuse(
+                reading.rows[0],
+                "two real columns may be points x, y or the ends of slits on the real axis: give "
+                "x1,y1,x2,y2 on each line, or add the header z1,z2",
+            )
+        return slits
     center, length = reading.points("x", "y", "z"), reading.numbers("length")
     if (length < 0).any():
         raise reading.table.refuse(reading.rows[(length < 0).argmax()], "the length is negative")
@@ -116,46 +59,105 @@ def _finite(reading: Reading, values: Array, what: str) -> Array:
     return values
 
 
-def read(
-    path: Path, *, walls: tuple[float, float] | None = None, encoding: str | None = None
-) -> LabelledStrip:
-    """The Strip in a text, JSON, .npy, .npz, .xlsx or .mat file; "-" is standard input.
-
-    The result also has `.levels` and `.names`, or None where the file has none. `walls` overrides
-    the file's, which are ±π/2 if it gives none. `encoding` names the code page of old text files.
-    """
-
-    def build(reading: Reading) -> LabelledStrip:
-        table, rows = reading.table, reading.rows
-        levels, names, own = (table.beside.get(key) for key in ("levels", "names", "walls"))
-        levels, own = (np.squeeze(v) if isinstance(v, np.ndarray) else v for v in (levels, own))
-        if isinstance(own, list):
-            own = [number(wall) if isinstance(wall, str) else wall for wall in own]
-        slits = _slits(reading)
-        if "level" in reading.columns and any(
-            row.cells[reading.columns["level"]].strip() for row in rows
+def _check_totals(reading: Reading, slits: Array) -> None:
+    for row in reading.rows[1:][-1:]:
+        if any(_TOTALS.fullmatch(tidy(cell).lower().strip(":. ")) for cell in row.cells):
+            raise reading.table.refuse(row, "this looks like a row of totals: remove or rename it")
+        if (
+            len(slits) > 2
+            and abs(slits[:-1].sum(axis=0) - slits[-1]).max() < 1e-9 * abs(slits).max()
         ):
-            levels = _finite(reading, reading.numbers("level"), "level")
-        if "name" in reading.columns:
-            names = [row.cells[reading.columns["name"]] for row in rows]
-            if names and names[-1].strip().lower() in ("total", "sum"):
-                raise table.refuse(rows[-1], "this looks like a row of totals: remove or rename it")
-        chosen = walls if walls is not None else STANDARD_WALLS if own is None else own
-        return LabelledStrip(
-            slits, chosen, levels, names, lambda k: f"{table.place} {rows[k].line}"
+            cause = "it is the sum of those above, and is taken as a slit"
+            reading.doubts.append(str(reading.table.refuse(row, cause)))
+
+
+def _regrouped(columns: Variables) -> None:
+    """Make whole again the values that our CSV spreads over columns."""
+    groups: dict[str, dict[str, Array]] = {}
+    for key in list(columns):
+        name, _, part = key.rpartition("_")
+        name, part = (name, part) if re.fullmatch(r"bottom|top|re|im|\d+", part) else (key, "")
+        cells = [number(cell) for cell in columns.pop(key)]
+        groups.setdefault(name, {})[part] = np.array([np.nan if c is None else c for c in cells])
+    for name, parts in groups.items():
+        values = np.column_stack(list(parts.values()))
+        if parts.keys() == {"bottom", "top"}:
+            values = np.unique(np.column_stack((parts["bottom"], parts["top"])), axis=0)
+        columns[name] = values @ [1, 1j] if "re" in parts else values[~np.isnan(values)]
+
+
+def _take(beside: Variables, *names: str) -> Any:
+    key = next((key for name in names for key in beside if key.strip().lower() == name), None)
+    value = None if key is None else beside.pop(key)
+    return None if value is None else values_of(value, names == ("names",)).ravel().tolist()
+
+
+def _unit(reading: Reading, beside: Variables, own: bool) -> float | None:
+    if reading.unit or "unit" not in beside:
+        return reading.unit
+    given = {*map(str, values_of(beside["unit"]).ravel())}
+    if len(given) == 1 and (own or given <= METRES.keys()):
+        del beside["unit"]
+        return METRES.get(unit := given.pop()) or float(unit)
+    return None
+
+
+def _problem(reading: Reading, beside: Variables, walls: Any) -> Problem:
+    if own := {"error", "walls_bottom", "walls_top"} <= beside.keys() and reading.headed:
+        _regrouped(beside)
+        reading.rows = [row for row in reading.rows if row.cells[:4] != ["nan"] * 4]
+    own |= {"error", "walls"} <= beside.keys()
+    slits, rows = _slits(reading), reading.rows
+    if not own:
+        _check_totals(reading, slits)
+    if "level" in reading.columns and any(map(str.strip, reading.cells("level"))):
+        levels = _finite(reading, reading.numbers("level"), "level")
+    elif (levels := _take(beside, "levels", "delta")) and len(levels) == 1:
+        levels = levels[0]
+    names = reading.cells("name") if "name" in reading.columns else _take(beside, "names")
+    if own and names and "name" in reading.columns:
+        names = [re.sub(r"^'(?=[=+@-])", "", name) for name in names]
+    stated = _take(beside, "walls")
+    if stated is None and {"bottom", "top"} <= {key.lower() for key in beside}:
+        stated = [*{*_take(beside, "bottom")}, *{*_take(beside, "top")}]
+    drawing, walls = Drawing(_unit(reading, beside, own)), stated if walls is None else walls
+    if walls is not None and np.iterable(walls):
+        walls = [drawing.length(wall, "a wall") for wall in walls]
+
+    def place(index: int) -> str:
+        return f"{reading.table.place} {rows[index].line}"
+
+    chosen = STANDARD_WALLS if walls is None else walls
+    strip = LabelledStrip(slits, chosen, levels, names, drawing.unit, place)
+    return Problem(strip, str(reading), walls is not None, beside, own)
+
+
+def read_problem(data: bytes, walls: Any, encoding: str | None) -> Problem:
+    return read_data(data, headings.SLITS, partial(_problem, walls=walls), encoding)[0]
+
+
+def _read_lengths(
+    path: Path, schema: headings.Schema, drawing: Drawing | None, encoding: str | None
+) -> Array:
+    def build(reading: Reading, _: Variables) -> Array:
+        values = _finite(reading, reading.points("x", "y", "z"), "point")
+        if schema is headings.VOIDS:
+            size = "radius" if "radius" in reading.columns else "diameter"
+            values = np.column_stack((values, reading.numbers(size) / (1 + (size == "diameter"))))
+        _check_totals(reading, values[:0])
+        return values * (
+            drawing.factor(reading.unit, f"each of the {schema.what}") if drawing else 1
         )
 
-    return read_file(path, _SLITS, build, encoding)
+    with contents(path) as data:
+        values, reading = read_data(data, schema, build, encoding)
+    warn_unused(list(reading.unused), path)
+    return values
 
 
-def read_points(path: Path, encoding: str | None = None) -> Array:
-    return read_file(
-        path, _POINTS, lambda r: _finite(r, r.points("x", "y", "z"), "point"), encoding
-    )
+def read_points(path: Path, encoding: str | None = None, drawing: Drawing | None = None) -> Array:
+    return _read_lengths(path, headings.POINTS, drawing, encoding)
 
 
-def read_voids(path: Path, encoding: str | None = None) -> Array:
-    def build(reading: Reading) -> Array:
-        return np.column_stack((reading.points("x", "y", "z"), reading.numbers("radius")))
-
-    return read_file(path, _VOIDS, build, encoding)
+def read_voids(path: Path, encoding: str | None = None, drawing: Drawing | None = None) -> Array:
+    return _read_lengths(path, headings.VOIDS, drawing, encoding)

@@ -24,7 +24,7 @@ def tidy(cell: str) -> str:
 
 
 def number(cell: str) -> float | complex | None:
-    """A float, a complex if written with i or j, or None. A comma is a decimal mark."""
+    """A float, a complex if it has i or j or is (x, y), or None. Other commas are decimal."""
     if len(cell) > 200:
         return None
     text = tidy(cell).lower()
@@ -34,6 +34,9 @@ def number(cell: str) -> float | complex | None:
         except ValueError:
             pass
     bracketed = text[:1] == "(" and text[-1:] == ")"
+    if bracketed and text.count(",") == 1:  # a point (x, y)
+        x, y = map(number, text[1:-1].split(","))
+        return complex(x, y) if isinstance(x, float) and isinstance(y, float) else None
     text = _POWER.sub("e", " ".join((text[1:-1] if bracketed else text).split()))
     if grouped := _GROUPED.fullmatch(text):
         text = grouped[1].replace(grouped[2], "") + grouped[3]

@@ -1,65 +1,87 @@
-"""From a path or standard input to the one thing that the file can mean."""
+"""From a path or standard input to the one thing that the file can mean.
+
+Every variable or sheet is the table, or is handed on by name to be used or warned of.
+"""
 
 import json
 import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
 
 from .._base import limits
+from .._base.checks import Array, Path
 from .._base.errors import GeometryError
 from . import structured, text
-from .columns import Reading, Schema, readings
-from .table import Table
+from .columns import readings
+from .headings import Schema, heading
+from .numbers import number
+from .reading import NoData, Reading
+from .table import Source, Table, Unread, Variables, check_size
 
-Path = str | os.PathLike[str]
 Value = TypeVar("Value")
+Build = Callable[[Reading], Value]
 
 
-def _contents(path: Path) -> bytes:
-    if path == "-":
-        data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
-    elif os.stat(path).st_size > limits.FILE_BYTES:
-        data = None
-    else:
-        with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    if data is None or len(data) > limits.FILE_BYTES:
-        raise ValueError(f"it is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    return data
+def name_of(path: Path) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
 
 
-def _alternatives(data: bytes, schema: Schema, encoding: str | None) -> Iterator[Iterable[Table]]:
-    """For each sheet of the file, the ways to split it, best first."""
+@contextmanager
+def contents(path: Path) -> Iterator[bytes]:
+    """The file's bytes. Whatever is refused meanwhile gets the file's name."""
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(limits.FILE_BYTES + 1)
+        if len(data) > limits.FILE_BYTES:
+            raise ValueError(f"it is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
+        yield data
+    except ValueError as error:
+        raise GeometryError(f"{name_of(path)}: {error}", getattr(error, "slits", ())) from None
+
+
+def _variables(data: bytes, most: int, encoding: str | None) -> tuple[Variables, bool]:
+    """With whether a code page had to be guessed."""
     if data.startswith(b"\x93NUMPY"):
-        yield [structured.from_npy(data)]
-    elif data.startswith(b"PK\x03\x04"):
-        yield from ([sheet] for sheet in structured.from_zip(data, schema.what))
-    elif data.startswith(b"MATLAB 7.3") or (data[124:128] in (b"\0\1IM", b"\1\0MI")):
-        yield [structured.from_mat(data, schema.what)]
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        return structured.from_npy(data), False
+    if data.startswith(b"PK\x03\x04"):
+        return structured.from_zip(data, most), False
+    version_4 = data[:8] == bytes(4) + data[4:7] + b"\0" and data[20:21].isalpha()
+    if version_4 or data.startswith(b"MATLAB 7.3") or data[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return structured.from_mat(data), False
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("the old .xls format is not read: save it as .xlsx or CSV")
-    elif data[:8] == bytes(4) + data[4:7] + b"\0" and data[20:21].isalpha():  # MATLAB's -v4
-        yield [structured.from_mat(data, schema.what)]
-    else:
-        content, guessed = text.decode(data, encoding)
-        if re.match(r"\s*[\[{]", content):
-            try:
-                yield [structured.from_json(content, schema.what)]
-                return
-            except json.JSONDecodeError as error:
-                if re.match(r"[\s\[]*\{", content):
-                    raise ValueError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
-        tables = text.tables(content, min(2, *map(len, schema.unnamed)))
-        yield (replace(table, guessed=guessed) for table in tables)
+    content, guessed = text.decode(data, encoding)
+    text.check_cells(content)
+    if re.match(r"\s*[\[{]", content):
+        try:
+            return structured.from_json(content), guessed
+        except json.JSONDecodeError as error:
+            if re.match(r"[\s\[]*\{(?!\s*\{)", content):
+                raise ValueError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+    return text.variables(content, most), guessed
 
 
-def _only_meaning(
-    table: Table, schema: Schema, build: Callable[[Reading], Value]
-) -> tuple[Value, Reading]:
+def values_of(variable: Any, as_text: bool = False) -> Array:
+    """A small variable as an array, whatever form its file gave it."""
+    if not isinstance(variable, Source):
+        return np.array(variable, object if isinstance(variable, list) else None)
+    if as_text and isinstance(variable, text.Lines):
+        return np.array([row.cells[0] for row in variable.rows])
+    rows = [row.cells for row in next(variable.tables(1)).rows if not row.commented]
+    cells = [[c.strip("'") if as_text or number(c) is None else number(c) for c in r] for r in rows]
+    return np.array(cells, object)
+
+
+def _only_meaning(table: Table, schema: Schema, build: Build[Value]) -> tuple[Value, Reading]:
     valid, refusals = [], []
     for reading in readings(table, schema):
         try:
@@ -77,44 +99,97 @@ def _only_meaning(
     return valid[0]
 
 
-def _meaning(
-    data: bytes, schema: Schema, build: Callable[[Reading], Value], encoding: str | None
-) -> Value:
+def _meaning(variable: Any, schema: Schema, build: Build[Value]) -> tuple[Value, Reading]:
+    if not isinstance(variable, Source):
+        variable = structured.as_table(schema.shaped(variable), schema.most)
+    refusals = []
+    for table in variable.tables(min(2, *map(len, schema.unnamed))):
+        try:
+            return _only_meaning(table, schema, build)
+        except ValueError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def _as_columns(variables: Variables, schema: Schema) -> Variables:
+    """The variables that are the table's columns, if there are enough of them."""
+    known = {name: schema.aliases.get(heading(name)[0]) for name in variables}
+    columns = {name: variables[name] for name in variables if known[name]}
+    written = any(isinstance(column, Source) for column in columns.values())
+    if not schema.complete(known.values()) or written and {*known.values()} == {"z1", "z2"}:
+        return {}  # in a script, A and B are as likely to be two matrices
+    for name, column in columns.items():
+        if not isinstance(column, dict | list):
+            array = values_of(column)
+            if array.size != max(array.shape, default=1):
+                return {}
+            check_size(array.size, schema.most)
+            columns[name] = array.ravel().tolist()
+    return columns
+
+
+def _is_table(variable: Any) -> bool:
+    if isinstance(variable, np.ndarray):
+        return variable.size != 1 or variable.dtype.names is not None
+    return isinstance(variable, list | dict | Source) and not isinstance(variable, Unread)
+
+
+def read_data(
+    data: bytes,
+    schema: Schema,
+    build: Callable[[Reading, Variables], Value],
+    encoding: str | None,
+) -> tuple[Value, Reading]:
+    """`build` gets the table and the other variables, and removes those that it uses.
+
+    The reading's `unused` then holds all that is left, columns included.
+    """
+    variables, guessed = _variables(data, schema.most, encoding)
+    lower = {name.strip().lower(): name for name in variables}
+    named = next((lower[name] for name in schema.names if name in lower), None)
+    others = {name: v for name, v in variables.items() if name.lower() not in schema.beside}
+    if named is not None:
+        candidates = [([named], variables[named])]
+    elif columns := _as_columns(others, schema):
+        candidates = [(list(columns), columns)]
+    else:
+        candidates = [([name], value) for name, value in others.items() if _is_table(value)]
     found, refusals = [], []
-    for sheet in _alternatives(data, schema, encoding):
-        failed = []
-        for table in sheet:
-            try:
-                found.append(_only_meaning(table, schema, build))
-                break
-            except ValueError as refusal:
-                failed.append(refusal)
-        else:  # a sheet of notes may be passed over; one with a broken table may not
-            refusals += [
-                refusal for refusal in failed[:1] if not str(refusal).startswith("found no")
-            ]
-    if refusals or not found:
+    for names, variable in candidates:
+        beside = {name: value for name, value in variables.items() if name not in names}
+
+        def built(reading: Reading, names: list[str] = names, beside: Variables = beside) -> Value:
+            reading.variable, reading.named = names[0] * (len(names) == 1), named is not None
+            reading.unused |= beside
+            return build(reading, reading.unused)
+
+        try:
+            found.append(_meaning(variable, schema, built))
+        except NoData:  # a sheet of notes may be passed over; one with a broken table may not
+            pass
+        except ValueError as refusal:
+            refusals.append(refusal)
+    if len(found) + len(refusals) > 1:
+        listed = ", ".join(repr(names[0] or "the loose lines") for names, _ in candidates)
+        kind = "sheet" if getattr(variable, "place", "").startswith("sheet") else "variable"
+        raise ValueError(
+            f"{len(candidates)} {kind}s may hold the {schema.what} ({listed:.200}): "
+            f"to say which {kind} does, name it {schema.what}"
+        )
+    if not found:
         raise refusals[0] if refusals else ValueError(f"found no {schema.what} in it")
-    if len(found) > 1:
-        raise ValueError(f"{len(found)} sheets hold {schema.what}: keep one, or save it as CSV")
     value, reading = found[0]
-    if reading.unused:
-        warnings.warn(f"columns not used: {', '.join(reading.unused)}", stacklevel=4)
-    if reading.table.guessed and "name" in reading.columns:
-        names = "".join(row.cells[reading.columns["name"]] for row in reading.rows)
-        if not names.isascii():
-            advice = "if they look wrong, give the encoding"
-            warnings.warn(f"names were read as Windows-1252; {advice}", stacklevel=4)
-    return value
+    labels = getattr(getattr(value, "strip", None), "names", None)
+    if guessed and not "".join(labels or ()).isascii():
+        reading.doubts.append(
+            "names were read as Windows-1252; if they look wrong, give the encoding"
+        )
+    for doubt in reading.doubts:
+        warnings.warn(doubt, stacklevel=4)
+    return value, reading
 
 
-def read_file(
-    path: Path, schema: Schema, build: Callable[[Reading], Value], encoding: str | None
-) -> Value:
-    name = "standard input" if path == "-" else os.fspath(path)
-    try:
-        return _meaning(_contents(path), schema, build, encoding)
-    except GeometryError as error:
-        raise GeometryError(f"{name}: {error}", error.slits) from None
-    except ValueError as error:
-        raise GeometryError(f"{name}: {error}") from None
+def warn_unused(names: list[str], path: Path) -> None:
+    if names:
+        listed = ", ".join(name or "the lines outside any variable" for name in names)
+        warnings.warn(f"not used in {name_of(path)}: {listed:.300}", stacklevel=4)

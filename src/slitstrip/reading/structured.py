@@ -1,21 +1,25 @@
-"""JSON, NumPy, MATLAB and Excel files as tables. Libraries do the reading; nothing is unpickled."""
+"""JSON, NumPy, MATLAB and Excel files as variables. Nothing is unpickled."""
 
 import io
 import json
+import re
+import struct
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from .._base import limits
-from .table import Row, Table
+from .table import MOST_CELLS, SPARE_ROWS, Row, Table, Unread, Variables, check_size
 
-_BESIDE = ("walls", "levels", "names")
-_MOST_CELLS = limits.FILE_BYTES // 8
+_UNPACKED = 4 * limits.FILE_BYTES
+_ROW_WITH_VALUE = re.compile(rb"c>(?:<[\w:]*c [^<>]*/>)*</[\w:]*row>")
 
 
 @contextmanager
@@ -25,6 +29,8 @@ def _reading(kind: str) -> Iterator[None]:
         with warnings.catch_warnings(action="ignore"):
             yield
     except Exception as error:
+        if "past the limit" in str(error):
+            raise
         raise ValueError(f"cannot read this {kind} file: {error}") from None
 
 
@@ -36,25 +42,26 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _rows(value: Any) -> list[Row]:
+def as_table(value: Any, most: int) -> Table:
     """From a list of rows or of records, or from a mapping of columns as pandas writes them."""
     header = []
     if isinstance(value, np.ndarray):
         header = list(value.dtype.names or ())
+        check_size(max(value.shape, default=0), most)
         if not header and value.ndim == 1:  # a single row, or a single column
             value = value[:, None] if value.dtype.kind == "c" and len(value) != 2 else value[None]
         value = value.tolist()
+    for column in value.values() if isinstance(value, dict) else [value]:
+        check_size(len(column) if isinstance(column, list | dict) else 0, most)
     if isinstance(value, dict) and "data" in value:
         header, value = list(value.get("columns", ())), value["data"]
     if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
         keys = list(dict.fromkeys(key for column in value.values() for key in column))
         value = {name: [column.get(key) for key in keys] for name, column in value.items()}
-    if (
-        isinstance(value, dict)
-        and len({len(v) if isinstance(v, list) else -1 for v in value.values()} - {-1}) == 1
-    ):
-        header = [name for name in value if isinstance(value[name], list)]
-        value = list(zip(*(value[name] for name in header), strict=True))
+    if isinstance(value, dict) and all(isinstance(column, list) for column in value.values()):
+        if len({*map(len, value.values())}) > 1:
+            raise ValueError(f"the columns {', '.join(value)} differ in length")
+        header, value = list(value), list(zip(*value.values(), strict=True))
     if not isinstance(value, list):
         raise ValueError("expected a list of rows, of records or of equally long columns")
     if value and all(isinstance(row, dict) for row in value):
@@ -67,32 +74,7 @@ def _rows(value: Any) -> list[Row]:
         rows.append(Row(line, [*map(_cell, row if isinstance(row, list | tuple) else [row])]))
         if not any(rows[-1].cells):
             raise ValueError(f"row {line}: it is empty")
-    return rows
-
-
-def _named(variables: dict[str, Any], what: str) -> Table:
-    """From a mapping that holds the table under the name `what`, alone, or column by column."""
-    known = {name.strip().lower(): name for name in variables}
-    beside = {key: variables.pop(known[key]) for key in _BESIDE if key in known}
-    arrays = all(isinstance(value, np.ndarray) for value in variables.values())
-    if name := known.get(what) or (what == "slits" and known.get("ls")):
-        value = variables[name]
-        if others := [key for key in known if key in ("level", "wall", "voids") and key != what]:
-            warnings.warn(f"{others[0]!r} in the file is not used", stacklevel=1)
-    elif len(variables) == 1 and "data" not in variables:
-        (value,) = variables.values()
-    elif not arrays:
-        value = variables
-    elif variables and all(
-        array.size == max(array.shape, default=1) for array in variables.values()
-    ):
-        value = {name: array.ravel().tolist() for name, array in variables.items()}
-    else:
-        found = ", ".join(variables) or "no numeric array"
-        raise ValueError(
-            f"cannot tell which variable holds the {what} (found {found}): name it {what}"
-        )
-    return Table(_rows(value), beside=beside)
+    return Table(rows)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -101,77 +83,103 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def from_json(text: str, what: str) -> Table:
+def from_json(text: str) -> Variables:
     try:
         value = json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
-    return _named(value, what) if isinstance(value, dict) else Table(_rows(value))
-
-
-def _check_cells(shape: tuple[int, ...]) -> None:
-    if prod(shape) > _MOST_CELLS:
-        raise ValueError(f"an array of shape {shape} is past the limit of {_MOST_CELLS:,} numbers")
+    if isinstance(value, dict) and "data" in value and "columns" in value:  # pandas' split
+        value.pop("index", None)
+        value["data"] = {"columns": value.pop("columns"), "data": value["data"]}
+    return value if isinstance(value, dict) else {"": value}
 
 
 def _npy(data: bytes) -> Any:
     stream, npy = io.BytesIO(data), np.lib.format
     old = npy.read_magic(stream) == (1, 0)
-    _check_cells((npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)[0])
+    shape = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)[0]
+    check_size(prod(shape), MOST_CELLS, "numbers")
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def from_npy(data: bytes) -> Table:
+def from_npy(data: bytes) -> Variables:
     with _reading(".npy"):
-        array = _npy(data)
-    return Table(_rows(array))
+        return {"": _npy(data)}
 
 
-def from_mat(data: bytes, what: str) -> Table:
+def _check_unpacked(size: int) -> None:
+    if size > _UNPACKED:
+        raise ValueError(f"unpacked, it is past the limit of {_UNPACKED >> 20} MiB")
+
+
+def _mat_bytes(data: bytes) -> Iterator[int]:
+    """The unpacked size of each variable of a -v6 or -v7 file, from its tag."""
+    tag, start = struct.Struct("<II" if data[126:128] == b"IM" else ">II"), 128
+    while data[126:128] in (b"IM", b"MI") and start + 8 <= len(data):
+        kind, size = tag.unpack_from(data, start)
+        packed, start = data[start + 8 : start + 1000], start + 8 + size
+        yield tag.unpack(zlib.decompressobj().decompress(packed, 8))[1] if kind == 15 else size
+
+
+def from_mat(data: bytes) -> Variables:
     from scipy.io import loadmat, whosmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise ValueError("MATLAB's -v7.3 format is not read: save with -v7")
     with _reading(".mat"):
-        listed = [
-            v for v in whosmat(io.BytesIO(data)) if v[2] in ("double", "single") or "int" in v[2]
-        ]
-        _check_cells((sum(prod(shape) for _, shape, _ in listed),))
-        variables = loadmat(io.BytesIO(data), variable_names=[name for name, _, _ in listed])
-    return _named({name: variables[name] for name, _, _ in listed}, what)
+        _check_unpacked(sum(_mat_bytes(data)))
+        listed = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(data))}
+        plain = re.compile(r"double|single|logical|u?int\d+")
+        wanted = [n for n, (_, kind) in listed.items() if plain.match(kind) or n.lower() == "names"]
+        check_size(sum(prod(listed[name][0]) for name in wanted), 2 * MOST_CELLS, "numbers")
+        loaded = loadmat(io.BytesIO(data), variable_names=wanted)
+    found = {name: loaded.get(name, Unread(kind)) for name, (_, kind) in listed.items()}
+    for name in (name for name in wanted if listed[name][1] == "cell"):
+        found[name] = ["".join(map(str, np.ravel(cell))) for cell in found[name].ravel()]
+    return found
 
 
-def _sheets(data: bytes) -> dict[str, list[Row]]:
+def _shown(cell: Any, source: Any, stale: bool) -> str:
+    """A formula that was never calculated has no value, or a 0; its text gets the row refused."""
+    formula = str(source).startswith("=") and cell.data_type not in ("str", "s")
+    return _cell(
+        source if formula and (cell.value is None or stale and not cell.value) else cell.value
+    )
+
+
+def _sheets(data: bytes, stale: bool, most: int) -> Variables:
     from openpyxl import load_workbook
 
     values, formulas = (
         load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
     )
-    sheets: dict[str, list[Row]] = {}
+    sheets: Variables = {}
     for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
         sheet.reset_dimensions()
         written.reset_dimensions()
-        cells = 0
-        for line, (row, source) in enumerate(zip(sheet.values, written.values, strict=True), 1):
-            _check_cells((cells := cells + len(row) + 1,))
-            # A formula that was never calculated has no value; its text gets the row refused.
-            texts = [_cell(b if a is None else a) for a, b in zip(row, source, strict=True)]
+        cells, table = 0, Table([], f"sheet {sheet.title!r}, row", titled=True)
+        for line, (row, source) in enumerate(zip(sheet.rows, written.values, strict=True), 1):
+            check_size(cells := cells + len(row) + 1, MOST_CELLS, "cells")
+            texts = [_shown(a, b, stale) for a, b in zip(row, source, strict=True)]
             if filled := "".join(texts).strip():
                 commented = filled[0] in "#%" and not filled[1:2].isupper()
-                sheets.setdefault(sheet.title, []).append(Row(line, texts, commented))
+                sheets.setdefault(sheet.title, table).rows.append(Row(line, texts, commented))
+                check_size(len(table.rows), most)
     return sheets
 
 
-def from_zip(data: bytes, what: str) -> list[Table]:
-    """The sheets of a workbook, or the one table of an .npz."""
+def from_zip(data: bytes, most: int) -> Variables:
+    """The sheets of a workbook, or the arrays of an .npz."""
     with _reading("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > 4 * limits.FILE_BYTES:
-            raise ValueError(f"unpacked, it is past the limit of {4 * limits.FILE_BYTES >> 20} MiB")
+        _check_unpacked(sum(entry.file_size for entry in archive.infolist()))
         names = archive.namelist()
-        arrays = {name[:-4]: _npy(archive.read(name)) for name in names if name.endswith(".npy")}
-    if arrays:
-        return [_named(arrays, what)]
-    if not any(name.startswith("xl/") for name in names):
+        if arrays := {n[:-4]: _npy(archive.read(n)) for n in names if n.endswith(".npy")}:
+            return arrays
+        for name in (name for name in names if name.startswith("xl/worksheets/")):
+            rows = islice(_ROW_WITH_VALUE.finditer(archive.read(name)), most + 2 * SPARE_ROWS)
+            check_size(sum(1 for _ in rows), most)
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else None
+    if book is None:
         raise ValueError("this archive is neither .xlsx nor .npz: save it as .xlsx or CSV")
     with _reading(".xlsx"):
-        return [Table(rows, f"sheet {title!r}, row") for title, rows in _sheets(data).items()]
+        return _sheets(data, bool(re.search(rb'fullCalcOnLoad="(1|true)"', book)), most)

@@ -1,12 +1,16 @@
-"""From the bytes of a text file to the ways it can be split into cells."""
+"""From the bytes of a text file to its variables, and the ways to split them into cells."""
 
 import codecs
 import csv
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
+import numpy as np
+
+from . import matrices
 from .numbers import number, tidy
-from .table import Row, Table
+from .table import MOST_CELLS, Row, Table, Unread, Variables, check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,13 +18,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|##+\s*[,;\t])|%|//)+")  # but not Excel's errors
-_LITERAL = re.compile(
-    r"\s*(?:[\w.]+\s*=\s*)?(?:(?:\w+\.)?array\(\s*)?\[\s*(?:$|[\[(\d+.\u2212-]|[ij]\b)"
-)
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|##+\s*[,;\t])|%|//|>>)+")  # not Excel's #N/A
+_RULE = re.compile(r"```.*|[\s|:+]*[-_=]{2}[-_=\s|:+]*|\s*\d+[×x]\d+ table\s*")
+_NAMED = re.compile(r"\s*([^\W\d][\w.]*)\s*=\s*(?:\d+×\d+.*)?")
+_OCTAVE = re.compile(r"\s*(name|type|ndims): (?!<cell-element>)(.*)")
+_OCTAVE_TYPES = re.compile(r"(float )?(complex )?(scalar|matrix)|bool( matrix)?|cell|(sq_)?string")
 _WORD = re.compile(r'"([^"]*)"|((?:\([^()]*\)|[^\s"])+)')
 _SIGN_APART = re.compile(r"(?<=[\d.])\s+([+\u2212\u2013-])\s+(?=[\d.,eE+-]*\s?[ij]\b)")
-_LONGEST_LINE = 10_000
+_LONGEST_LINE = 100_000
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -55,86 +60,113 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return _words(line)
     line = line.rstrip(" ")
     line = line if delimiter == ";" else re.sub(r"(?<=[\d.ij) ]);$", "", line)
+    if delimiter == "|":
+        line = line.strip().removeprefix("|")
     if '"' not in line:
-        return line.split(delimiter)
+        paired = delimiter == "," and "(" in line
+        return re.split(r",(?![^(),]*\))", line) if paired else line.split(delimiter)
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def _literal(lines: list[Row]) -> Table:
-    """A MATLAB matrix, or a Python list of lists or tuples."""
-    rows: list[Row] = []
-    depth, closed, carried = 0, False, ""
-    for line, (text,), commented in lines:
-        text = re.split("[%#]", text)[0]
-        if commented or not text.strip():
-            continue
-        if not depth and not closed:
-            text = text[text.index("[") :]
-        depth += text.count("[") - text.count("]")
-        if not closed and depth == 0:
-            text, _, tail = text.rpartition("]")
-        else:
-            tail = text if closed else ""
-        if tail.strip(" \t);"):
-            raise ValueError(
-                f"line {line}: {tail.strip()!r:.40} follows the matrix; keep only the matrix"
-            )
-        closed = depth == 0
-        text, continued, _ = (carried + text).partition("...")
-        carried = text + " " if continued else ""
-        text = re.sub(r"\(((?:[^(),]|\([^()]*\))*,(?:[^()]|\([^()]*\))*)\)", r"\1;", text)
-        for part in [] if continued else re.split(r"[;\[\]]", text):
-            if cells := [word for piece in part.split(",") for word in _words(piece)]:
-                rows.append(Row(line, cells))
-    if not closed:
-        raise ValueError(f"line {lines[-1].line}: the matrix has no closing bracket")
-    return Table(rows, "line", "literal")
+def check_cells(text: str) -> None:
+    """Count the cells of any text, before each of them costs memory."""
+    if len(text) > MOST_CELLS:
+        codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+        word = np.ones(256, bool)
+        word[list(b' \t\r\n,;|[]{}()":')] = False
+        inside = word[codes]
+        words = int(np.count_nonzero(inside[1:] > inside[:-1]))
+        most = max(words, sum(map(text.count, ",;\t|")), sum(map(text.count, "[{")))
+        check_size(most, MOST_CELLS, "cells")
 
 
-def _logical_lines(text: str) -> Iterator[Row]:
-    """The lines that are not blank. A quoted cell may run on over a few of them."""
-    lines = enumerate(re.split(r"\r*\n|\r", text), 1)
-    for line, content in lines:
+def _lines(text: str, most: int) -> Iterator[Row]:
+    """The lines that say something. A quoted cell may run on over a few of them."""
+    text = re.sub(r"\r+\n?", lambda m: "\n" if "\n" in m[0] else "\n" * len(m[0]), text)
+    found, line, position, counts = re.finditer(r"\S.*", text), 1, 0, [0, 0]
+    for match in found:
+        start = text.rfind("\n", 0, match.start()) + 1
+        line, position = line + text.count("\n", position, start), start
+        content = text[start : match.end()]
         mark = _COMMENT.match(content)
         while not mark and content.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', content):
-            if len(content) > _LONGEST_LINE or (following := next(lines, None)) is None:
+            if len(content) > _LONGEST_LINE or (following := next(found, None)) is None:
                 raise ValueError(f"line {line}: a quotation mark is not closed")
-            content += " " + following[1]
-        if tidy(content) and not content.startswith("```"):
+            content += " " + following[0]
+        empty = not tidy(content).strip(",; ") and '"' not in content
+        counts[empty or bool(mark)] += 1
+        check_size(max(counts[0], counts[1] // 6), most)
+        if not empty and not _RULE.fullmatch(content):
             yield Row(line, [content[mark.end() :] if mark else content], bool(mark))
 
 
-def tables(text: str, fewest: int) -> Iterator[Table]:
-    """The likely ways to split the text, best first; a row of data has `fewest` numbers or more."""
+class Lines(NamedTuple):
+    rows: list[Row]
+
+    def tables(self, fewest: int) -> Iterator[Table]:
+        content = [row.cells[0] for row in self.rows if not row.commented][:60]
+        for row in self.rows:
+            if len(row.cells[0]) > _LONGEST_LINE and not row.commented:
+                cause = f"longer than {_LONGEST_LINE:,} characters; give one row a line"
+                raise ValueError(f"line {row.line}: {cause}")
+        if printed := matrices.display(self.rows, _words):
+            yield printed
+            return
+
+        def score(delimiter: str) -> int:
+            numbers = (sum(number(c) is not None for c in _cells(t, delimiter)) for t in content)
+            return sum(min(2, count) - fewest + 1 for count in numbers)
+
+        scores = {d: score(d) for d in "\t;,| " if d == " " or any(d in line for line in content)}
+        for delimiter in (d for d in scores if scores[d] == max(scores.values())):
+            cells = (_cells(row.cells[0][:_LONGEST_LINE], delimiter) for row in self.rows)
+            rows = [Row(r.line, c, r.commented) for r, c in zip(self.rows, cells, strict=True)]
+            yield Table(rows, "line", delimiter, titled=True)
+
+
+def variables(text: str, most: int) -> Variables:
+    """A plain table, or what is assigned to names, printed under them or saved by Octave."""
     if "\0" in text:
         raise ValueError("it has NUL bytes, so it is neither text nor a known binary format")
-    if re.search(r"^# type: complex matrix", text, re.MULTILINE):  # Octave's (re,im)
-        text = re.sub(r"\(([^(),]+),([^(),]+)\)", r"\1+\2i", text)
-    lines = list(_logical_lines(text))
-    content = [row for row in lines if not row.commented]
-    if content and _LITERAL.match(content[0].cells[0][:200]):
-        yield _literal(lines)
-        return
-    if content and content[0].cells[0].lstrip().startswith("{"):
-        raise ValueError(f"line {content[0].line}: JSON cannot have comments or text before it")
-    for row in content:
-        if len(row.cells[0]) > _LONGEST_LINE:
-            raise ValueError(
-                f"line {row.line}: longer than {_LONGEST_LINE:,} characters; give one row a line"
-            )
-    scores = {
-        delimiter: sum(
-            min(2, sum(number(cell) is not None for cell in _cells(row.cells[0], delimiter)))
-            - fewest
-            + 1
-            for row in content[:60]
-        )
-        for delimiter in "\t;,| "
-        if delimiter == " " or any(delimiter in row.cells[0] for row in content[:60])
-    }
-    for delimiter, score in scores.items():
-        if score == max(scores.values()):
-            rows = [
-                row._replace(cells=_cells(row.cells[0][:_LONGEST_LINE], delimiter)) for row in lines
-            ]
-            yield Table(rows, "line", delimiter)
+    lines, loose = _lines(text, most), Lines([])
+    found: Variables = {}
+    name, rows, started = "", loose.rows, False
+    saved = bool(re.search(r"^# name: .*\s+# type: ", text[:_LONGEST_LINE], re.MULTILINE))
+
+    def define(name: str, value: object) -> None:
+        if found.setdefault(name, value) is not value:
+            raise ValueError(f"line {row.line}: {name or 'a matrix'} is given a second time")
+
+    for row in lines:
+        line = row.cells[0]
+        if row.commented and saved:
+            key, value = m.groups() if (m := _OCTAVE.match(line)) else ("", "")
+            if key == "name":
+                define(name := value.strip(), Lines(rows := []))
+            elif key == "ndims" or key and not _OCTAVE_TYPES.fullmatch(value.strip()):
+                found[name] = Unread(value.strip() if key == "type" else "many-dimensional array")
+            continue
+        named = None if row.commented or saved else _NAMED.match(line[:200])
+        name_of, rest = (named[1], line[named.end() :]) if named else ("", line)
+        opening = (named or not started) and not row.commented and matrices.OPENING.match(rest)
+        if opening:
+            first = row._replace(cells=[rest[opening.end() :]])
+            if name and not name_of:  # the matrix stands under its name
+                del found[name_of := name]
+            define(name_of, matrices.literal(first, lines, _words, most))
+            name, rows = "", loose.rows
+        elif named and not rest:
+            define(name := name_of, Lines(rows := []))
+        elif named and number(rest := rest.split("%")[0].strip("; ")) is not None:
+            define(name_of, number(rest))
+        elif not started and not row.commented and line.lstrip().startswith("{"):
+            raise ValueError(f"line {row.line}: JSON cannot have comments or text before it")
+        else:
+            rows.append(row)
+        started = bool(rows) and (started or rows[-1] is row and not row.commented)
+    stray = next((row for row in loose.rows if not row.commented), None)
+    if stray and "" in found:
+        raise ValueError(f"line {stray.line}: this follows the matrix; keep only the matrix")
+    if stray or not found:
+        found[""] = loose
+    return found

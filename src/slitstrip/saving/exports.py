@@ -36,28 +36,40 @@ def _split(columns: dict[str, Any]) -> dict[str, Any]:
     return real
 
 
+def _repeated(values: dict[str, Any], count: int) -> dict[str, list[float]]:
+    """A number, or a pair for the two walls, on every row; an array runs on from row to row."""
+    columns: dict[str, list[float]] = {}
+    for name, value in values.items():
+        if isinstance(value, tuple):
+            columns |= {f"{name}_bottom": [value[0]] * count, f"{name}_top": [value[1]] * count}
+        elif isinstance(value, np.ndarray):
+            packed = np.full((count, -(-len(value) // count) * value[:1].size), np.nan)
+            packed.flat[: value.size] = value.ravel()
+            columns |= {f"{name}_{k}": column for k, column in enumerate(packed.T.tolist())}
+        elif not isinstance(value, str):
+            columns[name] = [float(value)] * count
+    return columns
+
+
+def _by_slit(summary: Summary) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    if "slits" in summary.details:
+        ends = summary.details["slits"].view(float).T.tolist()
+        columns = dict(zip(("x1", "y1", "x2", "y2"), ends, strict=True))
+    columns |= _split(summary.per_slit)
+    if not (count := len(next(iter(columns.values())))):  # one row for the rest to stand on
+        columns, count = dict.fromkeys(columns, [np.nan]), 1
+    numbers = np.asarray(summary.details.get("signals", range(count)), int).tolist()
+    for name, matrix in summary.matrices.items():
+        for slit, column in zip(numbers, matrix.T.tolist(), strict=False):
+            values = dict(zip(numbers, column, strict=True))
+            columns[f"{name}_{slit}"] = [values.get(row, "") for row in range(count)]
+    return columns | _repeated(summary.whole | summary.setting, count)
+
+
 def write_csv(result: Any, summary: Summary, file: BinaryIO) -> None:
     """One row a point if there are points; otherwise one a slit, with the totals on each."""
-    columns = _split(summary.per_point)
-    if not columns:
-        if hasattr(result, "strip"):
-            columns = dict(
-                zip(
-                    ("x1", "y1", "x2", "y2"), result.strip.slits.view(float).T.tolist(), strict=True
-                )
-            )
-        columns |= _split(summary.per_slit)
-        count = len(next(iter(columns.values())))
-        numbers = np.asarray(summary.details.get("signals", range(count)), int).tolist()
-        for name, matrix in summary.matrices.items():
-            for slit, column in zip(numbers, matrix.T.tolist(), strict=True):
-                values = dict(zip(numbers, column, strict=True))
-                columns[f"{name}_{slit}"] = [values.get(row, "") for row in range(count)]
-        for name, value in summary.whole.items():
-            parts = (
-                zip(("_bottom", "_top"), value, strict=True) if np.ndim(value) else [("", value)]
-            )
-            columns |= {name + suffix: [float(part)] * count for suffix, part in parts}
+    columns = _split(summary.per_point) or _by_slit(summary)
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
     file.write(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
@@ -80,11 +92,7 @@ def _boundary(phi: Any) -> dict[str, Array]:
 def write_mat(result: Any, summary: Summary, file: BinaryIO) -> None:
     from scipy.io import savemat
 
-    variables = (
-        summary.whole | summary.per_slit | summary.matrices | summary.per_point | summary.details
-    )
-    if hasattr(result, "strip"):
-        variables |= {"slits": result.strip.slits, "walls": result.strip.walls}
+    variables = summary.merged()
     if (history := variables.pop("history", None)) is not None:
         variables |= {
             "history": {name: history[name] for name in ("miss", "gmres_steps")}

@@ -1,1 +1,1 @@
-"""The map from a strip with smooth holes onto a strip with slits, by Fourier series."""
+"""The default method for the map, and the holes that both methods share."""

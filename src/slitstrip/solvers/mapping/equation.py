@@ -16,7 +16,7 @@ from ...sums.far.plan import CAUCHY, Sum
 from ...sums.machine import costs, threads
 from .. import krylov
 from .layout import Layout
-from .shapes import Holes
+from .shapes import Ellipses, Holes
 
 # Past this size times nodes, rounding the nodes at a hole's tips would show in the twelfth digit.
 _DELICATE = 8000
@@ -57,13 +57,12 @@ def solve(
         turn[:-1], turn[-1] = direction.conj(), 1
 
     # The fixed point rides along as one more node, without charge.
-    nodes = Points(np.append(holes.anchor[hole], fixed), np.append(offsets, 0))
-    if (holes.size * layout.counts).max() > _DELICATE:
-        exact = holes.anchor[hole] + holes.boundary(hole, layout.precise_v)[0]
-        nodes = Points.of(np.append(exact, fixed))
+    nodes = Points(holes.anchor[hole], offsets)
+    if isinstance(holes, Ellipses) and (holes.size * layout.counts).max() > _DELICATE:
+        nodes = holes.from_tips(hole, layout.v)
+    nodes = Points(np.append(nodes.anchor, fixed), np.append(nodes.offset, 0))
     seconds = costs.HOLE_NODE * len(hole)
     total = threads.share(fill, 1, seconds, meanwhile=lambda: Sum(CAUCHY, nodes, tol=tol))
-    assert total is not None
     plain, mixed, factor = layout.own_modes(holes.squeeze)
 
     def operator(vector: Array, extra: Array | None = None) -> Array:
@@ -89,7 +88,5 @@ def solve(
     ends = layout.by_hole(ends_of(trace, layout.first_mode))
     height = layout.by_hole(np.add.reduceat(rest.imag[:-1], layout.first_node[:-1])) / layout.counts
     center = holes.direction * ((ends[:, 0] + ends[:, 1]) / 2 + 1j * height) - rest[-1].real
-    return Image(
-        holes, layout, modes * layout.phase.conj(), trace, center, ends[:, 0] - ends[:, 1],
-        len(cycle.weights), cycle.residual,
-    )  # fmt: skip
+    modes, length = modes * layout.phase.conj(), ends[:, 0] - ends[:, 1]
+    return Image(holes, layout, modes, trace, center, length, len(cycle.weights), cycle.residual)

@@ -9,7 +9,7 @@ from ..._base import limits
 from ..._base.checks import EPS, Array
 from ..._base.errors import AccuracyError
 from ..._base.frozen import Frozen
-from ...geometry.frame import Points
+from ...geometry.frame import Points, Segments
 from ...sums import curves
 from ...sums.machine import costs, threads
 from ...sums.near import series
@@ -71,18 +71,18 @@ class Expansion(Frozen):
 
 
 def inverse(
-    holes: Holes, layout: Layout, trace: Array, slits: Array, fixed: complex, tol: float
+    holes: Holes, layout: Layout, trace: Array, slits: Segments, fixed: complex, tol: float
 ) -> Expansion:
-    """F⁻¹(z) - z on the `slits` (long doubles), from its jump across each of them.
+    """F⁻¹(z) - z on the slits, from its jump across each of them.
 
     The rest of the function is even in a slit's Joukowski angle, so the jump's sine series is the
     slit's own series. No equation is solved, and the slit's ends are as good as any other point.
     """
-    ends, place = ends_of(trace, layout.first_mode), layout.by_hole(np.arange(len(slits)))
-    span = (slits[:, 1] - slits[:, 0]).astype(complex)
+    span = slits.span
+    ends, place = ends_of(trace, layout.first_mode), layout.by_hole(np.arange(len(span)))
     counts = quick_size(layout.counts)
     found: dict[int, Array] = {}
-    tail, pending = np.full(len(slits), np.inf), np.arange(len(slits))
+    tail, pending = np.full(len(span), np.inf), np.arange(len(span))
     while len(pending):
         n = int(counts[pending].min())
         index = pending[counts[pending] == n]
@@ -107,9 +107,8 @@ def inverse(
         found.update(zip(index[done].tolist(), odd[done], strict=True))
         tail[index], counts[index[~done]] = last, quick_size(np.array(1.5 * n))
         pending = np.setdiff1d(pending, index[done], assume_unique=True)
-    center, tips = Points.of(slits.mean(axis=1)), np.empty((len(slits), 4), complex)
-    tips[:, ::2], tips[:, 1::2] = Points.of(slits)
-    lines = Ellipses(*center, span / abs(span), abs(span), 0.0)
+    tips = np.stack(slits, axis=-1).reshape(-1, 4)
+    lines = Ellipses(*slits.center, span / abs(span), abs(span), 0.0)
     coefficients = np.concatenate(
         [found[hole] for hole in np.argsort(counts, kind="stable").tolist()]
     )

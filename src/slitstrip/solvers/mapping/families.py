@@ -6,8 +6,8 @@ The parameters are an array (m, 3): the shift of the centre in x and y, and a si
 import numpy as np
 
 from ..._base.checks import Array
-from ...geometry.frame import HALF_HEIGHT, Points
-from ...geometry.neighbours import Neighbours
+from ...geometry.frame import HALF_HEIGHT, Segments
+from ...geometry.neighbours import neighbours
 from ...geometry.segments import nearest_point
 from .shapes import Circles, Ellipses, Holes
 
@@ -15,13 +15,12 @@ _ROOMY_RATIO = 0.2
 
 
 class Family:
-    """Holes for the given slits (long doubles, on the standard strip)."""
+    """Holes for the given slits of the standard strip."""
 
     accelerate_below = np.inf
 
-    def __init__(self, slits: Array) -> None:
-        self.anchor, self.center = Points.of(slits.mean(axis=1))
-        span = (slits[:, 1] - slits[:, 0]).astype(complex)
+    def __init__(self, slits: Segments) -> None:
+        (self.anchor, self.center), span = slits.center, slits.span
         self.length = abs(span)
         self.direction = span / self.length
 
@@ -48,7 +47,7 @@ class Family:
 class EllipseFamily(Family):
     """The size is the major axis; `gain` is its guessed share of the slit's length."""
 
-    def __init__(self, slits: Array, ratio: float, gain: float) -> None:
+    def __init__(self, slits: Segments, ratio: float, gain: float) -> None:
         super().__init__(slits)
         self.ratio, self._gain = ratio, gain
 
@@ -69,7 +68,7 @@ class CircleFamily(Family):
 
     accelerate_below = 0.1
 
-    def __init__(self, slits: Array) -> None:
+    def __init__(self, slits: Segments) -> None:
         super().__init__(slits)
         self._scale = np.minimum(self.length, 2) / 2
 
@@ -89,13 +88,14 @@ class CircleFamily(Family):
         return self._packed(self.center - center, self._scale * growth) / 2
 
 
-def ratio_for(slits: Array, near: Neighbours, boldness: float) -> float:
+def ratio_for(slits: Array, boldness: float) -> float:
     """The roomy ratio, or less where ellipses that fat would fill a gap beside a slit.
 
     In a narrow gap they take the share `boldness` of it.
     """
     if not len(slits):
         return _ROOMY_RATIO
+    near = neighbours(slits, 1.2)
     center, half = slits.mean(axis=1), (slits[:, 1] - slits[:, 0]) / 2
     x = np.array([-0.8, -0.4, 0, 0.4, 0.8])
     along = center[:, None] + half[:, None] * x

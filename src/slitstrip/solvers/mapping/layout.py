@@ -81,12 +81,6 @@ class Layout:
             self._own_modes[squeeze] = live * (0.5 + (k - 0.5) / n), mixed, live * (2j / n)
         return self._own_modes[squeeze]
 
-    @cached_property
-    def precise_v(self) -> Array:
-        """v in long doubles."""
-        j = np.arange(len(self.hole)) - self.first_node[:-1].repeat(self.counts[self.order])
-        return np.exp(8j * np.arctan(np.longdouble(1)) * (j + 0.25) / self.node_n)
-
     def synthesise(self, modes: Array, out: Array) -> Array:
         """Σ_k modes_k e^(-2πijk/n) at the nodes."""
         if self._dense:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._base import doubled
 from ..._base.checks import Array
 from ..._base.frozen import Frozen
-from ...geometry.frame import HALF_HEIGHT
+from ...geometry.frame import HALF_HEIGHT, Points
 from ...geometry.neighbours import Neighbours
 from ...geometry.segments import mirrored
 from ...sums import curves
@@ -82,6 +83,13 @@ class Ellipses(Holes):
             self.shift[hole] + half * (cos + (1j * self.ratio) * sin),
             half * ((1j * self.ratio) * cos - sin),
         )
+
+    def from_tips(self, hole: Array, v: Array) -> Points:
+        """ζ as an offset from the nearer tip, where the nodes crowd."""
+        half, cos, sin = (self.size * self.direction / 2)[hole], v.real, v.imag
+        sign = np.where(cos < 0, -1.0, 1.0)
+        tip = doubled.add((self.anchor[hole], 0j), doubled.exact_sum(self.shift[hole], sign * half))
+        return Points(tip[0], tip[1] + half * sin * (1j * self.ratio - sign * sin / (1 + abs(cos))))
 
     def own_term(self, hole: Array, v: Array, tangent: Array) -> Array:
         return self.squeeze / (v * v - self.squeeze) - 0.5j * tangent

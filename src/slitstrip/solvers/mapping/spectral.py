@@ -8,15 +8,16 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.checks import EPS, Array
+from ..._base.errors import AccuracyError
 from ..._base.frozen import Frozen
 from ...geometry.frame import HALF_HEIGHT, Points
-from ...geometry.neighbours import Neighbours
+from ...geometry.neighbours import Neighbours, neighbours
 from ...geometry.strip import Strip
 from . import equation, expansion
 from .equation import Image
 from .expansion import Expansion
-from .families import Family
-from .iteration import Iteration, Room, Stuck
+from .families import CircleFamily, Family
+from .iteration import HISTORY, Iteration, Room, Stuck
 from .layout import Layout, quick_size
 from .shapes import Holes
 
@@ -46,7 +47,7 @@ class SeriesMap(Frozen):
 
     @cached_property
     def _backward(self) -> Expansion:
-        forward, slits = self.forward, self.strip._frame.precise(self.strip.slits)
+        forward, slits = self.forward, self.strip._standard
         layout, trace = Layout(forward.counts), self.trace.copy()  # read-only would recompile
         return expansion.inverse(self.holes, layout, trace, slits, forward.fixed, forward.tol)
 
@@ -171,7 +172,20 @@ def find(
     return best
 
 
-def series_map(strip: Strip, image: Image, fixed: complex, tol: float) -> SeriesMap:
+def mapped(
+    strip: Strip, family: Family, tol: float, nodes: int | None
+) -> tuple[SeriesMap, Array, float, str]:
+    fixed = complex(strip._frame.zero, HALF_HEIGHT)
+    if not len(strip.slits):
+        none = np.zeros(0, complex)
+        forward = Expansion(family.holes(family.start()), np.zeros(0, np.int64), none, fixed, tol)
+        return SeriesMap(strip, forward, none), np.zeros(0, HISTORY), 0.0, ""
+    near = neighbours(strip._standard.z, 2.0 if isinstance(family, CircleFamily) else 1.2)
+    try:
+        image, error, history, cause = find(family, near, fixed, tol, nodes)
+    except Stuck as stuck:
+        raise AccuracyError(f"the map could not be found: {stuck}") from None
     coefficients = image.coefficients * image.holes.direction[image.layout.mode_hole]
+    tol = max(min(error, 1e-4), 1e-15)
     forward = Expansion(image.holes, image.layout.counts, coefficients, fixed, tol)
-    return SeriesMap(strip, forward, image.trace)
+    return SeriesMap(strip, forward, image.trace), np.array(history, HISTORY), error, cause

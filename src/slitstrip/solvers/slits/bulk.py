@@ -1,24 +1,28 @@
-"""The potential of heavily charged panels, in long doubles.
+"""The potential of heavily charged panels, in pairs of doubles.
 
 Plates a gap g apart carry charges of size 1/g whose potentials cancel to size 1, so in doubles
 the gap costs its own digits. Only those panels are summed here, and only when `tol` needs it.
 """
 
-from functools import lru_cache
+from decimal import Decimal, localcontext
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..._base.checks import EPS, Array
+from ..._base import doubled
+from ..._base.checks import Array
+from ..._base.doubled import Pair
 from ...geometry.frame import Points
-from ...geometry.segments import log_radius
+from ...sums.machine import costs, threads
+from ...sums.near import series
 from ...sums.near.elements import PANEL
 from .mesh import Mesh
 from .rules import rule
 
-GAIN = EPS / float(np.finfo(np.longdouble).eps)  # 1 where long doubles are just doubles
-_PI = 4 * np.arctan(np.longdouble(1))
-_CHUNK = 4096
+GAIN = 2048.0  # how much smaller the rounding error is than in doubles, at least
+_STRETCH = 1.0, doubled.PI[1] / np.pi  # the standard walls are at the double nearest to π/2
+_COLUMN, _REACH = 64.0, 60.0  # panels share an origin within a column; no field reaches further
 
 
 def heavy(mesh: Mesh, charges: Array, light: float) -> Array:
@@ -31,55 +35,81 @@ def heavy(mesh: Mesh, charges: Array, light: float) -> Array:
 
 
 @lru_cache(32)
-def _gauss(count: int) -> tuple[Array, Array]:
-    x = legendre.leggauss(count)[0].astype(np.longdouble)
-    for _ in range(2):
-        values = legendre.legvander(x, count)
-        slope = count * (values[:, -2] - x * values[:, -1]) / (1 - x * x)
-        x = x - values[:, -1] / slope
-    return x, 2 / ((1 - x * x) * slope**2)
+def _gauss(modes: int) -> tuple[Array, Array]:
+    """Gauss nodes for a panel with so many modes, and the matrix from modes to their charges."""
+    from ...sums.near.extended import pairs
+
+    count = max(20, modes + 4)
+    with localcontext(prec=34):
+        x = np.array([*map(Decimal, legendre.leggauss(count)[0])])
+        for _ in range(2):
+            values = [x * 0 + 1, x]
+            for k in range(1, count):
+                values.append(((2 * k + 1) * x * values[k] - k * values[k - 1]) / (k + 1))
+            slope = count * (values[-2] - x * values[-1]) / (1 - x * x)
+            x = x - values[-1] / slope
+        return pairs(x), pairs((np.array(values[:modes]) / ((1 - x * x) * slope**2)).T)
 
 
-def _plane(x: Array, modes: Array) -> Array:
-    """∫ log|x - t| Σ modes_k P_k(t) dt / 2 over [-1, 1]."""
-    below, above = np.log(x - 1 + 1e-200j), np.log(x + 1 + 1e-200j)
-    q = [(above - below) / 2, x * (above - below) / 2 - 1]
-    total = modes[0] * (((x + 1) * above - (x - 1) * below) / 2 - 1)
-    for k in range(1, len(modes)):
-        q.append(((2 * k + 1) * x * q[k] - k * q[k - 1]) / (k + 1))
-        total += modes[k] * (q[k + 1] - q[k - 1]) / (2 * k + 1)
-    return total.real
+def _applied(matrix: Pair, vectors: Pair) -> Pair:
+    """matrix · each row of vectors."""
+    high, low = doubled.scale(matrix, (vectors[0][:, None], vectors[1][:, None]))
+    return reduce(doubled.add, zip(high.transpose(2, 0, 1), low.transpose(2, 0, 1), strict=True))
 
 
-def _periodic(z: Array, half: Array, modes: Array) -> Array:
-    """∫ log|2 sinh((z - ζ)/2)| over the panel from -half to half."""
-    t, weights = _gauss(max(20, len(modes) + 4))
-    charges = legendre.legvander(t, len(modes) - 1) @ modes * weights / 2
-    near = log_radius((z / half).astype(complex), -1.0, 1.0) < 23 / len(t)
-    total = np.empty(len(z), np.longdouble)
-    gap = np.exp(z[~near])[:, None] - np.exp(half * t)
-    total[~near] = np.log(gap.real**2 + gap.imag**2) @ charges / 2
-    total[~near] -= (z[~near].real * modes[0] + (half.real * t) @ charges) / 2
-    d = (z[near, None] - half * t) / 2 + 1e-200j
-    total[near] = _plane(z[near] / half, modes) + modes[0] * np.log(abs(half))
-    total[near] += np.log(abs(np.sinh(d) / d)) @ charges
-    return total
+def _packed(parts: list[Pair]) -> Array:
+    return np.concatenate([np.stack(part, axis=-1).reshape(-1, 2) for part in parts])
+
+
+def _placed(z: Pair, origin: float) -> Pair:
+    return doubled.scale(doubled.subtract(z, (origin, 0.0)), _STRETCH)
+
+
+def _add_column(
+    mesh: Mesh, charges: Array, elements: Array, origin: float, points: Points, total: Array
+) -> None:
+    from ...sums.near import extended  # compiled only for those who need it
+
+    elements = elements[np.argsort(mesh.count[elements], kind="stable")]
+    ends, count = mesh.segments.take((elements, None)), mesh.count[elements]
+    center = _placed(ends.center, origin)
+    half = doubled.scale(doubled.subtract(ends.end(1), ends.end(0)), (0.5, 0.5 * _STRETCH[1]))
+    per_half = doubled.divide((half[0].conj(), half[1].conj()), doubled.norm(half))
+    modes, nodes, weights = [], [], []
+    for n in np.unique(count).tolist():
+        (x, to_charges), these = _gauss(n), count == n
+        own = charges[mesh.first_node[elements[these], None] + np.arange(n)]
+        modes.append(_applied((rule(PANEL, n).to_modes, 0.0), (own, 0 * own)))
+        weights.append(_applied((to_charges[..., 0], to_charges[..., 1]), modes[-1]))
+        step = doubled.scale(Points(*half).take(these), (x[:, 0], x[:, 1]))
+        nodes.append(doubled.add(Points(*center).take(these), step))
+    sources, z = _packed(nodes), _packed([_placed(points, origin)])
+    at_sources, at_z, size = np.empty_like(sources), np.empty_like(z), np.maximum(20, count + 4)
+    extended.exponentiate(sources, at_sources)
+    extended.exponentiate(z, at_z)
+    panels = extended.Panels(
+        center=_packed([center]),
+        per_half=_packed([per_half]),
+        girth=2 * np.cosh(23 / size),
+        first_mode=series.starts(count),
+        modes=_packed(modes),
+        first_node=series.starts(size),
+        nodes=sources,
+        exponentials=at_sources,
+        charges=_packed(weights),
+    )
+    seconds = costs.EXTENDED_PAIR * len(z) * len(sources)
+    threads.share(extended.potential, len(z), seconds, panels, z, at_z, total)
 
 
 def potential(mesh: Mesh, charges: Array, points: Points) -> Array:
     """Σ charges · G, for charges that lie on panels only."""
-    stretch = _PI / np.longdouble(np.pi)  # the standard walls are at the double nearest to π/2
-    z = (points.anchor.astype(np.clongdouble) + points.offset) * stretch
-    total = np.zeros(len(z), np.longdouble)
-    for element in np.unique(mesh.element_of[charges != 0]):
-        own = charges[mesh.first_node[element] : mesh.first_node[element + 1]]
-        modes = rule(PANEL, len(own)).to_modes.astype(np.longdouble) @ own
-        a, b = mesh.ends[element].astype(np.clongdouble).reshape(2, 2).sum(axis=1) * stretch
-        center, half = (a + b) / 2, (b - a) / 2
-        for start in range(0, len(z), _CHUNK):
-            part = z[start : start + _CHUNK]
-            felt = start + np.flatnonzero(abs(part.real - center.real) < 60)
-            image = z[felt].conj() + 1j * np.where(z[felt].imag + center.imag > 0, _PI, -_PI)
-            total[felt] += _periodic(z[felt] - center, half, modes)
-            total[felt] -= _periodic(image - center, half, modes)
-    return (total / (-2 * _PI)).astype(float)
+    total = np.zeros((len(points.anchor), 2))
+    elements = np.unique(mesh.element_of[charges != 0])
+    origins = _COLUMN * np.round(mesh.ends[elements, 0].real / _COLUMN)
+    for origin in np.unique(origins):
+        felt = np.flatnonzero(abs(points.z.real - origin) < _COLUMN / 2 + _REACH)
+        part = total[felt]
+        _add_column(mesh, charges, elements[origins == origin], origin, points.take(felt), part)
+        total[felt] = part
+    return total.sum(axis=1) / (-2 * np.pi)

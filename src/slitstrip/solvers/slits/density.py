@@ -7,15 +7,13 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..._base.frozen import Frozen
-from ...geometry.frame import Points
-from ...sums.near import series
-from ...sums.near.elements import AT_START, INSIDE, POTENTIAL, SLOPE, VALUE
+from ...geometry.frame import Points, Segments
+from ...sums.near.elements import AT_START, INSIDE, POTENTIAL, SLOPE
 from ...sums.near.series import Series
 from . import bulk
+from .conjugate import Conjugate
 from .mesh import Mesh
-from .rules import dipole_rule, rule
-
-GREEN = -1 / (2 * np.pi)
+from .rules import GREEN, rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +23,9 @@ class Density(Frozen):
     mesh: Mesh
     charges: Array  # at the mesh's nodes
     tol: float
-    split: Array | None = None  # the charges as two rows: those summed in long doubles, the rest
+    split: Array | None = (
+        None  # the charges as two rows: those summed in pairs of doubles, the rest
+    )
 
     def per_body(self, weights: Array | float = 1.0) -> Array:
         """Σ weights · charges over each slit and void."""
@@ -35,7 +35,7 @@ class Density(Frozen):
         """Σ charges · y, which is all that the two ends of the channel see of the layer."""
         return float(np.sum(self.charges * self.mesh.nodes.z.imag))
 
-    def _series(self, what: int, charges: Array) -> Series:
+    def series(self, what: int, charges: Array) -> Series:
         mesh = self.mesh
         coefficients = np.empty_like(charges)
         for kind, count, _, nodes in mesh.groups():
@@ -45,17 +45,17 @@ class Density(Frozen):
 
     @cached_property
     def _potential(self) -> Series:
-        return self._series(
+        return self.series(
             POTENTIAL, GREEN * (self.charges if self.split is None else self.split[1])
         )
 
     @cached_property
     def _slope(self) -> Series:
-        return self._series(SLOPE, 1j * GREEN * self.charges)
+        return self.series(SLOPE, 1j * GREEN * self.charges)
 
     def drift(self, velocities: Array) -> Series:
         """The rate of change of v + iu while the charges move at these velocities."""
-        return self._series(SLOPE, -1j * GREEN * velocities * self.charges)
+        return self.series(SLOPE, -1j * GREEN * velocities * self.charges)
 
     def potential(
         self, points: Points, slack: Array | None = None, owner: Array | None = None
@@ -91,37 +91,8 @@ class Density(Frozen):
         smooth = abs(strength) * np.sqrt(abs(span)) <= 1e-12 * scale
         return np.where(smooth, 1j * mean.conj(), complex(np.inf, np.inf))
 
-    def _conjugate_series(self, from_second: Array) -> Series:
-        """The layer as dipoles, leaving each slit's net charge at one of its ends."""
-        mesh, value = self.mesh, self._series(VALUE, 1j * GREEN * self.charges)
-        own = np.bincount(mesh.element_of, self.charges)
-        # Summed slit by slit: a running sum over all slits would lose digits.
-        pieces = np.split(own, np.flatnonzero(np.diff(mesh.body)) + 1)
-        before = np.concatenate([np.cumsum(piece) for piece in pieces]) - own
-        before -= np.where(from_second, 0, self.per_body())[mesh.body]
-        carried = np.where(mesh.backward, -(before + own), before)
-        first_node = 2 * mesh.first_node
-        fractions, spacing, dipoles = np.empty((3, first_node[-1]))
-        for kind, count, elements, nodes in mesh.groups():
-            new = first_node[elements, None] + np.arange(2 * count)
-            fractions[new], spacing[new], matrix = dipole_rule(kind, count)
-            dipoles[new] = self.charges[nodes] @ matrix.T + carried[elements, None] * spacing[new]
-        element = mesh.element_of.repeat(2)
-        span = mesh.span[element]
-        parts = value.parts._replace(
-            first_node=first_node,
-            offsets=mesh.ends[element, 1] + span * fractions,
-            guards=series.guards(spacing * abs(span)),
-        )
-        factor = 1j * GREEN
-        return value._replace(
-            parts=parts, carried=factor * carried, charges=factor * dipoles * span
-        )
+    def conjugate(self, slits: Segments, charges: Array, zero: float) -> Conjugate:
+        return Conjugate(self, slits, charges, zero)
 
-    def conjugate(self, from_second: Array) -> Series:
-        """A series whose real part v makes v + iu analytic, but for each slit's net charge.
-
-        That is left as a point charge, for the caller to add with its own choice of cut, at the
-        slit's second end where `from_second` holds, and otherwise at its first.
-        """
-        return self._conjugate_series(from_second) if len(self.charges) else self._slope
+    def layer(self, slits: Segments) -> "Density":
+        return self

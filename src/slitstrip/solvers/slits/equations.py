@@ -1,6 +1,7 @@
 """The layer's linear equations on one mesh, solved by LU or by GMRES."""
 
 from functools import cached_property
+from math import fsum
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from .system import System
 _DENSE = 700  # unknowns up to which LU beats GMRES
 _DENSE_AT_MOST = 6000  # up to which it serves for tight clusters, or as a rescue
 _DENSE_FOR_MANY = 12_000  # and for many right-hand sides: 1.2 GB
-_BULK_PAIRS = 4e7  # of nodes that may be summed in long doubles: a few seconds
+_BULK_PAIRS = 4e7  # of nodes that may be summed in pairs of doubles: a few seconds
 
 
 class Floating(NamedTuple):
@@ -136,12 +137,15 @@ class Equations:
         """For data of size `scale` at the nodes, in this `share` of the time allowed."""
         mesh, allowed = self._mesh, self._tol * scale
         charges, constants, left = self._solved(data, self._charges, allowed / 50)
-        if bulk.GAIN > 1 and _rounding(charges) > max(allowed / 40, 200 * EPS * scale):
+        if _rounding(charges) > max(allowed / 40, 200 * EPS * scale):
             heavy = bulk.heavy(mesh, charges, max(allowed / (100 * EPS), 100 * scale))
             if 0 < np.count_nonzero(heavy) * len(data) < share * _BULK_PAIRS:
                 # The heavy panels stay as they are, and the rest is solved for again around them.
                 nodes = mesh.points(mesh.per_node(lambda rule: rule.nodes), precise=True)
-                owed = (self._charges - self._conditions(heavy.astype(np.longdouble))).astype(float)
+                owed = self._charges
+                if self._constraint is not None:
+                    carried = np.split(self._constraint * heavy, self._first[1:])
+                    owed = owed - [*map(fsum, carried)]
                 rest, constants, left = self._solved(
                     data - bulk.potential(mesh, heavy, nodes), owed, allowed / 50
                 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..._base.frozen import Frozen
-from ...geometry.frame import Points
+from ...geometry.frame import Points, Segments
 from ...sums.near import series
 from ...sums.near.close import Elements
 from ...sums.near.elements import OVAL, PANEL, TIP, VOID
@@ -28,22 +28,24 @@ class Mesh(Frozen):
     backward: Array  # whether the element runs against its slit: a tip at the second end
 
     @classmethod
-    def of(cls, bodies: Array, slits: int, body: Array, cuts: Array, count: Array) -> "Mesh":
-        """Pieces of `bodies` (long doubles; a void is its diameter) between fractions `cuts`."""
+    def of(cls, bodies: Segments, slits: int, body: Array, cuts: Array, count: Array) -> "Mesh":
+        """Pieces of `bodies` (a void is its diameter) between fractions `cuts`."""
         first, last = cuts[:, 0] == 0, cuts[:, 1] == 1
         kind = np.where(first & last, OVAL, np.where(first | last, TIP, PANEL))
         kind[body >= slits] = VOID
         backward = last & ~first
-        cuts = np.where(backward[:, None], cuts[:, ::-1], cuts)
-        a, b = bodies[body, :1], bodies[body, 1:]
-        points = Points.of(np.where(cuts <= 0.5, a + cuts * (b - a), b - (1 - cuts) * (b - a)))
-        ends = np.empty((len(body), 4), complex)
-        ends[:, ::2], ends[:, 1::2] = points
-        return cls(body, kind, count, ends, backward)
+        points: Points = bodies.take(body)
+        if len(body) > len(bodies.anchor):
+            points = bodies.take((body, None)).at(np.where(backward[:, None], cuts[:, ::-1], cuts))
+        return cls(body, kind, count, np.stack(points, axis=-1).reshape(-1, 4), backward)
+
+    @property
+    def segments(self) -> Segments:
+        return Segments(self.ends[:, ::2], self.ends[:, 1::2])
 
     @cached_property
     def span(self) -> Array:
-        return (self.ends[:, 2] - self.ends[:, 0]) + (self.ends[:, 3] - self.ends[:, 1])
+        return self.segments.span
 
     @cached_property
     def first_node(self) -> Array:
@@ -90,11 +92,11 @@ class Mesh(Frozen):
         return np.concatenate(tables), series.starts(np.array([*map(len, tables)]))[self._sorts[1]]
 
     def points(self, fractions: Array, precise: bool = False) -> Points:
-        """Points along the elements, one for each node; if `precise`, placed in long doubles."""
+        """Points along the elements, one for each node; if `precise`, in pairs of doubles."""
         element = self.element_of
         if precise:
-            a, b = self.ends.astype(np.clongdouble).reshape(-1, 2, 2).sum(axis=2)[element].T
-            return Points.of(a + (b - a) * fractions)
+            anchor, offset = self.segments.take(element).at(fractions.real)
+            return Points(anchor, offset + 1j * fractions.imag * self.span[element])
         return Points(self.ends[element, 0], self.ends[element, 1] + self.span[element] * fractions)
 
     @cached_property

@@ -9,6 +9,8 @@ from numpy.polynomial import legendre
 from ..._base.checks import Array
 from ...sums.near.elements import OVAL, PANEL, VOID
 
+GREEN = -1 / (2 * np.pi)  # the factor of the logarithm in the potential of a unit charge
+
 
 class Rule(NamedTuple):
     nodes: Array

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._base.checks import EPS, Array
 from ..._base.errors import AccuracyError
-from ...geometry.frame import HALF_HEIGHT, Points
+from ...geometry.frame import HALF_HEIGHT, Points, Segments
 from ...geometry.neighbours import Neighbours, neighbours
-from . import resolution
+from . import bulk, resolution
 from .density import Density
 from .equations import Equations, Floating
 from .mesh import Mesh
@@ -35,7 +35,7 @@ def _gap_rounding(ends: Array, slits: int, near: Neighbours) -> float:
     wall = np.maximum(HALF_HEIGHT - abs(ends.imag).max(axis=1), 1e-17)
     size, plain = abs(ends).max(axis=1), (near.slit < slits) & (near.other < slits)
     between = size[near.slit[plain]] / np.maximum(near.gap[plain], 1e-300)
-    return float(0.05 * np.finfo(np.longdouble).eps * max((2 / wall).max(), between.max(initial=0)))
+    return float(0.05 * EPS / bulk.GAIN * max((2 / wall).max(), between.max(initial=0)))
 
 
 def _misses(density: Density, constants: Array, data: Data) -> Array:
@@ -47,7 +47,7 @@ def _misses(density: Density, constants: Array, data: Data) -> Array:
 
 
 def solve(
-    bodies: Array,
+    bodies: Segments,
     slits: int,
     data: Data,
     tol: float,
@@ -58,16 +58,16 @@ def solve(
 ) -> Solution:
     """The layer with u = data(points, their bodies) on the first `slits` bodies; the rest insulate.
 
-    `bodies` (long doubles, on the standard strip) holds the slits' ends, then each void's
+    `bodies` (on the standard strip) holds the slits' ends, then each void's
     horizontal diameter. The error is the largest miss of the boundary values between the nodes,
     which by the maximum principle bounds the error everywhere. Where that miss is only rounding,
     it scatters about zero, and its typical size is reported instead.
     """
-    if not len(bodies):
+    if not len(bodies.anchor):
         none = np.zeros(0, np.int64)
         empty = Density(Mesh.of(bodies, 0, none, np.zeros((0, 2)), none), np.zeros(0), tol)
         return Solution(empty, np.zeros(0), 0.0, scale, "", np.zeros((0, 0)))
-    ends = bodies.astype(complex)
+    ends = bodies.z
     near = neighbours(ends, 1.5)
     floor = 8 * EPS + _gap_rounding(ends, slits, near)
     aim = max(tol, floor)

@@ -11,8 +11,8 @@ from ...sums.far import tree
 from ...sums.far.plan import LOG, Sum
 from ...sums.machine import costs, threads
 from ...sums.near import blocks, close, series
-from .density import GREEN
 from .mesh import Mesh
+from .rules import GREEN
 
 
 class System:

@@ -61,7 +61,7 @@ def _logarithm(frame: Array, k: int, sources: Array, count: int) -> tuple[Lanes,
 
 @helper
 def _gather(
-    code: int, d: complex, e: complex, all_: Sources, sources: Array, count: int
+    code: np.int64, d: complex, e: complex, all_: Sources, sources: Array, count: int
 ) -> tuple[int, float]:
     """Append a leaf or its image to `sources`, in the frame d + e s. Returns count and charge."""
     mode, links, _, frame, guards, weights = all_

@@ -121,7 +121,9 @@ def traverse(t: Tree, s: Tree, guards: Array, images: int, theta: float, lists: 
 
 
 @helper
-def _shift(target: complex, code: int, center: Array, mode: int) -> tuple[complex, complex]:
+def _shift(
+    target: complex, code: np.int64 | int, center: Array, mode: int
+) -> tuple[complex, complex]:
     """(D, E) such that s in the source's frame is D + E s in the target's."""
     source = center[code >> 1]
     if mode == PLANAR:

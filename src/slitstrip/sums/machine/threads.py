@@ -10,11 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import TypeVar
+from typing import Any
 
 from ..._base import progress
 
-Result = TypeVar("Result")
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 _WORTH_A_THREAD = 1.5e-4  # seconds of work; waking a thread costs about a third of it
 _LONGEST_PIECE = 0.1  # seconds, so that Ctrl-C is heard
@@ -66,8 +65,8 @@ def share(
     count: int,
     seconds: float,
     *arguments: object,
-    meanwhile: Callable[[], Result | None] = lambda: None,
-) -> Result | None:
+    meanwhile: Callable[[], Any] = lambda: None,
+) -> Any:
     """Run `kernel(start, stop, *arguments)` over range(count), about `seconds` of work in all.
 
     The calling thread does `meanwhile` before it joins in, and returns its result. Helpers that

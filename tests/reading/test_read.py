@@ -117,7 +117,7 @@ def test_centre_length_and_angle(saved, text):
         ("1,234\t0\t2\t0", "thousands"),
         ("1.234;0;2,5;0", "thousands"),
         ("1,0,1,1,0.5\n2,0,-1,-1,-0.5", "add a header"),
-        ("A = [0 1i];\nB = [2 3i];", "line 2.*follows the matrix"),
+        ("A = [0 1i];\nB = [2 3i];", "2 variables may hold"),
         ("A = [0 1i]';", "follows the matrix"),
         ('{"slits": [[0, 0, 1, 0], null]}', "row 2"),
         ('{"slits": [], "slits": []}', "twice"),

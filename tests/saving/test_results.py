@@ -1,6 +1,8 @@
 import csv
 import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +11,8 @@ from cases import FOUR, level_capacity
 from scipy.io import loadmat
 
 import slitstrip as ss
-from slitstrip.reading.geometry import LabelledStrip
-from slitstrip.saving import exports
+from slitstrip import LabelledStrip
+from slitstrip.saving import exports, schema
 
 STORED = Path(__file__).parent / "stored"
 SLIT = [(-0.5, 0.5)]
@@ -79,6 +81,43 @@ def test_files_of_format_1_still_open(kind):
     assert abs(KINDS[kind][1](ss.load(STORED / "1" / f"{kind}.npz"))) < 1e-10
 
 
+def test_pickles_of_the_first_release_still_open():
+    """In a process that has imported nothing."""
+    code = "import pickle, sys; pickle.dump(pickle.load(sys.stdin.buffer), sys.stdout.buffer)"
+    old = (STORED / "1" / "results.pickle").read_bytes()
+    found = pickle.loads(subprocess.check_output([sys.executable, "-c", code], input=old))
+    assert max(abs(zero(found[kind])) for kind, (_, zero) in KINDS.items()) < 1e-10
+    kernel, stirrer = found["kernel"], found["stirrer"]
+    assert abs(kernel.solve(kernel.points.real).rho - found["kernel_solution"].rho).max() < 1e-13
+    assert stirrer.pressure(1j) == pytest.approx(0.13021932603103445, rel=1e-11)
+    assert found["plain_strip"] == ss.Strip([(10, 11)], walls=(-1, 2))
+    assert (
+        found["empty_map"](0.5) == pytest.approx(np.log(3)) and found["empty_flow"].velocity(0) == 1
+    )
+    assert found["accuracy_error"].result.error > 0 and found["geometry_error"].slits
+    assert type(found["counts"]) is ss.BatchCounts and type(kernel) is ss.NeumannKernel
+
+
+def arrays_in(record):
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from arrays_in(value)
+        elif isinstance(value, np.ndarray) and value.size:
+            yield record, key, value
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_records_from_another_program_are_checked(kind):
+    record = schema.record_of(ss.load(STORED / "1" / f"{kind}.npz"))
+    for holder, key, array in arrays_in(record):
+        wrong = [array[None], array + 10**6 if array.dtype.kind == "i" else array * np.nan]
+        for value in wrong[: 1 if key == "gmres_steps" else 2]:
+            holder[key] = value
+            with pytest.raises(ValueError, match=key):
+                schema.restore(schema.VERSION, record)
+        holder[key] = array
+
+
 def test_plain_numbers_are_results_too(tmp_path):
     for value in (ss.capacity(FOUR), ss.capacitance_matrix(FOUR)):
         ss.save(value, tmp_path / "value.npz")
@@ -93,7 +132,7 @@ def test_damaged_and_newer_files_are_named(tmp_path):
         path.write_bytes(content)
         with pytest.raises(ValueError, match="bad.npz.*damaged"):
             ss.load(path)
-    for change, words in (({"format_version": 2}, "newer"), ({"slits": FOUR}, "checksum")):
+    for change, words in (({"format_version": 3}, "newer"), ({"slits": FOUR}, "checksum")):
         np.savez(path, **arrays | change)
         with pytest.raises(ValueError, match=f"bad.npz.*{words}"):
             ss.load(path)

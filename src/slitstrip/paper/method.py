@@ -1,0 +1,143 @@
+"""The paper's method behind the solvers' interface: map to G, solve there, and pull back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.checks import Array
+from .._base.frozen import Frozen
+from ..geometry.frame import HALF_HEIGHT, Points, Segments
+from ..geometry.neighbours import neighbours
+from ..geometry.strip import Strip
+from ..solvers.interface import Charged, Mapped, Motion, Options, Streamed
+from ..solvers.mapping.families import ratio_for
+from ..solvers.slits import resolution
+from ..solvers.slits.density import Density
+from ..solvers.slits.mesh import Mesh
+from .domain import Domain, resample
+from .preimage import CauchyMap, disk_domain, find, on_circle
+from .theorems import (
+    Plates,
+    Potential,
+    Result,
+    Slits,
+    displacement_change,
+    plates_change,
+    refine,
+    theorem_1,
+    theorem_2,
+)
+
+_BOLDNESS = 0.25  # fatter than the default method's holes: a hole takes about 15/ratio nodes here
+
+
+@dataclass(frozen=True, eq=False)
+class Pullback(Frozen):
+    """u = Re f∘Φ⁻¹ on the standard strip."""
+
+    map: CauchyMap
+    function: Potential
+
+    def analytic(self, points: Points, slack: Array, side: float) -> Array:
+        return self.function(self.map.pulled_back(points, slack, side)[0])
+
+    def potential(self, points: Points, slack: Array) -> Array:
+        return self.analytic(points, slack, 1.0).real
+
+    def gradient(self, points: Points, slack: Array, side: float, scale: float) -> Array:
+        w = self.map.pulled_back(points, slack, side)[0]
+        shrink = (1 - w) * (1 + w)
+        with np.errstate(divide="ignore", invalid="ignore"):  # infinite at a slit's end
+            return (
+                self.function.slope(w) * shrink / (2 + shrink * self.map.displacement.slope(w))
+            ).conj()
+
+    def conjugate(
+        self, slits: Segments, charges: Array, zero: float
+    ) -> Callable[[Points, Array, float], Array]:
+        return lambda *at: -self.analytic(*at).imag
+
+    def layer(self, slits: Segments) -> Density:
+        """From the jump of the normal derivative."""
+        ends, count = slits.z, len(slits.anchor)
+        pieces = resolution.first_guess(ends, count, neighbours(ends, 1.5), 1e-12)
+        mesh = Mesh.of(slits, count, *pieces)
+        slack, normal = np.zeros(len(mesh.body_of)), 1j * slits.span / abs(slits.span)
+        left, right = (self.gradient(mesh.nodes, slack, side, 0.0) for side in (1.0, -1.0))
+        length = mesh.per_node(lambda rule: rule.spacing) * abs(mesh.span)[mesh.element_of]
+        return Density(mesh, ((right - left) / normal[mesh.body_of]).real * length, 1e-12)
+
+
+def ratio(strip: Strip) -> float:
+    return ratio_for(strip._standard.z, _BOLDNESS)
+
+
+def preimage(strip: Strip, ratio: float, options: Options) -> Mapped:
+    found = find(strip, ratio, options.tol, options.nodes)
+    return Mapped(found.core, found.history, found.error, found.cause)
+
+
+class _Mapped(NamedTuple):
+    core: CauchyMap
+    error: float  # that the map's own error causes in a field
+    cause: str
+
+
+def _mapped(strip: Strip, options: Options) -> _Mapped:
+    slits = strip._frame.standard(strip.slits)
+    near = neighbours(slits, 1.2)
+    # A field feels a misplaced slit in proportion to the smallest length or gap.
+    walls = 2 * (HALF_HEIGHT - abs(slits.imag).max())
+    room = min(1, 2 * near.gap.min(initial=1), walls, 4 * abs(slits[:, 1] - slits[:, 0]).min())
+    tol = max(options.tol * room / 4, 2e-13)
+    found = find(strip, options.ratio or ratio(strip), tol, options.nodes)
+    return _Mapped(found.core, max(found.error, found.miss / room), found.cause)
+
+
+def _refined(
+    solve: Callable[[int], Result],
+    difference: Callable[[Result, Result], float],
+    core: CauchyMap,
+    options: Options,
+) -> tuple[Result, float]:
+    curves, n = core.displacement.domain.points.shape
+    return refine(solve, difference, n, curves, options.tol / 2, bool(options.nodes))
+
+
+def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Charged:
+    core, error, cause = _mapped(strip, options)
+    poles, alpha = (
+        np.tanh((core.holes.center - core.middle) / 2),
+        core.displacement.domain.roomy_point(),
+    )
+
+    def solve(n: int) -> Plates:
+        return theorem_2(disk_domain(core.holes, core.middle, n), poles, levels, alpha)
+
+    plates, own = _refined(solve, partial(plates_change, levels=levels), core, options)
+    field = Pullback(core, plates.potential)
+    return Charged(field, plates.matrix @ levels, plates.matrix, max(error, own), cause)
+
+
+def stream(strip: Strip, motion: Motion, options: Options) -> Streamed:
+    """W = speed·Υ∘Φ⁻¹."""
+    speed, circulations, velocities, rotations, smooth_ends = motion
+    if smooth_ends is not None or circulations.any() or velocities.any() or rotations.any():
+        raise ValueError("method='neumann' has no circulation or motion: use the default method")
+    core, error, cause = _mapped(strip, options)
+    flat, alpha = np.zeros(len(strip.slits)), core.displacement.domain.roomy_point()
+    fixed = on_circle(strip._frame.zero - core.middle)
+
+    def solve(n: int) -> tuple[Domain, Slits]:
+        domain = disk_domain(core.holes, core.middle, n)
+        return domain, theorem_1(domain, flat, alpha, fixed)
+
+    (domain, slits), own = _refined(solve, displacement_change, core, options)
+    extra = speed * (slits.displacement - resample(core.displacement.values, domain.n))
+    blockage = float((extra[0, 0] - extra[0, domain.n // 2]).real)
+    field = Pullback(core, Potential.analytic(domain, -1j * extra))
+    values, scale = speed * slits.center.imag, abs(speed) * HALF_HEIGHT
+    return Streamed(field, values, circulations, blockage, scale, max(error, own), cause)

@@ -1,0 +1,61 @@
+"""Quantities as people type them: 5mil, -pi/2, 10 GHz."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from math import pi
+
+from .numbers import number, tidy
+
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "nm": 1e-9, "km": 1e3}
+METRES |= dict.fromkeys(("mil", "mils", "thou"), 25.4e-6) | dict.fromkeys(("in", "inch"), 25.4e-3)
+METRES |= {"ft": 0.3048}
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+_FRACTION = re.compile(r"(.*?)\s*(\*?\s*(?:pi|π))?\s*(?:/\s*([\d.]+))?")
+
+
+def parse(text: str, units: dict[str, float]) -> tuple[float, float | None] | None:
+    """The number and the size of its unit, if it has one; None if this is no such quantity."""
+    text = tidy(text).lower()
+    unit = max((name for name in units if text.endswith(name)), key=len, default="")
+    match = _FRACTION.fullmatch(text.removesuffix(unit).strip())
+    if not match or re.search(r"[1-9]\d*,\d{3}$", match[1]):
+        return None
+    above = number(match[1] + "1" * (bool(match[2]) and match[1] in "+-"))
+    if not isinstance(above, float) or not (below := number(match[3] or "1")):
+        return None
+    return above * (pi if match[2] else 1) / below.real, units.get(unit)
+
+
+def quantity(text: str, name: str, units: dict[str, float]) -> tuple[float, float | None]:
+    if (found := parse(text, units)) is None:
+        known = ", with one of the units " + ", ".join(filter(str.isascii, units)) if units else ""
+        raise ValueError(f"{name} takes a number{known}; not {text!r:.40}")
+    return found
+
+
+def name_of(unit: float) -> str:
+    return next((name for name, size in METRES.items() if size == unit), f"{unit:g} m")
+
+
+@dataclass
+class Drawing:
+    """Brings lengths to the unit of a drawing. One without a unit takes the first that it meets."""
+
+    unit: float | None = None
+
+    def factor(self, unit: float | None, name: str) -> float:
+        if unit and self.unit is None:
+            self.unit = unit
+            warnings.warn(
+                f"the slits have no unit, so they are taken in {name_of(unit)}, as {name} is",
+                stacklevel=2,
+            )
+        return unit / self.unit if unit and self.unit else 1.0
+
+    def length(self, value: object, name: str) -> object:
+        """Anything but text is left for the solver to check."""
+        if not isinstance(value, str):
+            return value
+        size, unit = quantity(value, name, METRES)
+        return size * self.factor(unit, name)

@@ -1,0 +1,205 @@
+"""The saved form of each result: what it is mathematically, whatever the solvers keep in memory.
+
+Files and pickles both hold these records. docs/format.md describes them; to change one, raise
+VERSION and add a step to `migration`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..fields.capacity import Condenser
+from ..fields.heat import Conduction
+from ..fields.stream import Flow
+from ..geometry.strip import LabelledStrip, Strip
+from ..lines.stripline import Stripline
+from ..maps.conformal import CircularPreimage, Preimage
+from ..paper.disk_condenser import DiskCondenser
+from ..paper.kernel import Kernel, NeumannKernel
+from ..paper.slit_map import SlitMap
+from ..solvers.mapping.iteration import HISTORY
+from ..solvers.mapping.shapes import Ellipses
+from . import migration, solutions
+from .record import Record
+from .solutions import Entries, entries
+
+VERSION = 2
+
+
+def _common(kind: str, result: Any, *public: str) -> Entries:
+    own = {name: getattr(result, name) for name in ("error", *public)}
+    return {"type": kind, "strip": entries(result.strip), **own}
+
+
+@entries.register
+def _(strip: Strip) -> Entries:
+    labels = {name: getattr(strip, name, None) for name in ("levels", "names", "unit")}
+    kind = "labelled_strip" if isinstance(strip, LabelledStrip) else "strip"
+    return {"type": kind, "slits": strip.slits, "walls": strip.walls} | labels
+
+
+def _strip(record: Record) -> Strip:
+    slits, (bottom, top) = record.array("slits", complex, None, 2), record.array("walls", float, 2)
+    if record.kind("strip", "labelled_strip") == "strip":
+        return Strip(slits, walls=(bottom, top))
+    labels = (record.raw(key) if record.has(key) else None for key in ("levels", "names", "unit"))
+    return LabelledStrip(slits, (bottom, top), *labels)
+
+
+def _opened(record: Record) -> tuple[Strip, int, float]:
+    """The strip, its number of slits, and the error."""
+    strip = _strip(record.part("strip"))
+    return strip, len(strip.slits), record.number("error", 0)
+
+
+@entries.register
+def _(phi: Preimage | CircularPreimage) -> Entries:
+    history = {name: phi._history[name] for name in ("miss", "gmres_steps")}
+    return _common("preimage", phi) | {"tol": phi._tol, "map": entries(phi._core)} | history
+
+
+def _preimage(record: Record) -> Preimage | CircularPreimage:
+    strip, _, error = _opened(record)
+    core, miss = solutions.core(record.part("map"), strip), record.array("miss", float, None)
+    history = np.empty(len(miss), HISTORY)
+    history["miss"], history["gmres_steps"] = miss, record.array("gmres_steps", int, len(miss))
+    kind = Preimage if isinstance(core.holes, Ellipses) else CircularPreimage
+    return kind(strip, error, core, history, record.number("tol", 0))
+
+
+@entries.register
+def _(result: Condenser) -> Entries:
+    return _common("condenser", result, "levels", "charges") | {"field": entries(result._field)}
+
+
+def _condenser(record: Record) -> Condenser:
+    strip, count, error = _opened(record)
+    levels, charges = (record.array(key, float, count) for key in ("levels", "charges"))
+    return Condenser(strip, levels, charges, error, solutions.field(record.part("field"), strip))
+
+
+@entries.register
+def _(flow: Flow) -> Entries:
+    public = "speed", "circulations", "velocities", "rotations", "stream_values", "blockage"
+    return _common("flow", flow, *public) | {"field": entries(flow._field), "scale": flow._scale}
+
+
+def _flow(record: Record) -> Flow:
+    strip, count, error = _opened(record)
+    return Flow(
+        strip=strip,
+        speed=record.number("speed"),
+        circulations=record.array("circulations", float, count),
+        velocities=record.array("velocities", complex, count),
+        rotations=record.array("rotations", float, count),
+        stream_values=record.array("stream_values", float, count),
+        blockage=record.number("blockage"),
+        error=error,
+        _field=solutions.field(record.part("field"), strip),
+        _scale=record.number("scale", 0),
+    )
+
+
+@entries.register
+def _(heat: Conduction) -> Entries:
+    public = "temperatures", "slit_temperatures", "extra_conductance"
+    own = {"centers": heat._centers, "radii": heat._radii, "field": entries(heat._field)}
+    return _common("conduction", heat, *public) | own
+
+
+def _conduction(record: Record) -> Conduction:
+    (strip, count, error), centers = _opened(record), record.array("centers", complex, None)
+    return Conduction(
+        strip=strip,
+        temperatures=tuple(record.array("temperatures", float, 2).tolist()),
+        slit_temperatures=record.array("slit_temperatures", float, count),
+        extra_conductance=record.number("extra_conductance"),
+        error=error,
+        _centers=centers,
+        _radii=record.array("radii", float, len(centers)),
+        _field=solutions.layer(record.part("field"), count, len(centers)),
+    )
+
+
+@entries.register
+def _(line: Stripline) -> Entries:
+    return _common("stripline", line, "permittivity", "grounded") | {"matrix": line._matrix}
+
+
+def _stripline(record: Record) -> Stripline:
+    strip, count, error = _opened(record)
+    grounded = np.unique(record.indices("grounded", 0, count - 1, None))
+    matrix = record.array("matrix", float, *[count - len(grounded)] * 2)
+    return Stripline(strip, record.number("permittivity", 1e-300), grounded, error, matrix)
+
+
+@entries.register
+def _(phi: SlitMap) -> Entries:
+    return _common("slit_map", phi) | {"displacement": entries(phi._displacement)}
+
+
+def _slit_map(record: Record) -> SlitMap:
+    strip, count, error = _opened(record)
+    return SlitMap(strip, error, solutions.disk_function(record.part("displacement"), count))
+
+
+@entries.register
+def _(plates: DiskCondenser) -> Entries:
+    public = {name: getattr(plates, name) for name in ("levels", "capacitance_matrix", "error")}
+    return {"type": "disk_condenser", "potential": entries(plates._potential)} | public
+
+
+def _disk_condenser(record: Record) -> DiskCondenser:
+    levels = record.array("levels", float, None)
+    matrix = record.array("capacitance_matrix", float, len(levels), len(levels))
+    potential = solutions.disk_function(record.part("potential"), len(levels))
+    return DiskCondenser(levels, matrix, record.number("error", 0), potential)
+
+
+@entries.register
+def _(kernel: NeumannKernel) -> Entries:
+    own = {"angles": kernel._theta, "alpha": np.array(kernel.alpha)}
+    return {"type": "neumann_kernel"} | entries(kernel._domain) | own
+
+
+def _neumann_kernel(record: Record) -> NeumannKernel:
+    domain, kernel = solutions.domain(record, None), object.__new__(NeumannKernel)
+    angles = record.array("angles", float, len(domain.points))
+    Kernel.__init__(kernel, domain, angles, complex(record.array("alpha", complex)))
+    return kernel
+
+
+_READERS: dict[str, Callable[[Record], object]] = {
+    "strip": _strip,
+    "labelled_strip": _strip,
+    "preimage": _preimage,
+    "condenser": _condenser,
+    "flow": _flow,
+    "conduction": _conduction,
+    "stripline": _stripline,
+    "slit_map": _slit_map,
+    "disk_condenser": _disk_condenser,
+    "neumann_kernel": _neumann_kernel,
+}
+
+
+def record_of(result: object) -> Any:
+    """Plain numbers and arrays, such as `capacity` returns, are their own records."""
+    if isinstance(result, tuple):
+        return tuple(map(record_of, result))
+    plain = result is None or isinstance(result, int | float | complex | np.generic | np.ndarray)
+    return result if plain else entries(result)
+
+
+def restore(version: int, saved: Any) -> Any:
+    """The result in a record of this version. Pickles name this function, so it stays here."""
+    if not 1 <= version <= VERSION:
+        cause = "it is newer than this slitstrip, so upgrade" if version > 1 else "it is damaged"
+        raise ValueError(f"it has format version {version}, not {VERSION}: {cause}")
+    if isinstance(saved, tuple):
+        return tuple(restore(version, item) for item in saved)
+    if not isinstance(saved, dict):
+        return saved
+    record = Record(migration.from_version_1(saved) if version == 1 else saved, "the result")
+    return _READERS[record.kind(*_READERS)](record)

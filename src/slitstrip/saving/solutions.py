@@ -1,0 +1,144 @@
+"""The saved form of the functions inside results. docs/format.md gives their mathematics."""
+
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from .._base import limits
+from ..geometry.frame import HALF_HEIGHT
+from ..geometry.strip import Strip
+from ..paper.domain import Domain
+from ..paper.method import Pullback
+from ..paper.preimage import CauchyMap
+from ..paper.theorems import Potential
+from ..solvers.interface import Core, Field
+from ..solvers.mapping.expansion import Expansion
+from ..solvers.mapping.shapes import Circles, Ellipses, Holes
+from ..solvers.mapping.spectral import SeriesMap
+from ..solvers.slits.density import Density
+from ..solvers.slits.mesh import Mesh
+from ..sums.near.elements import OVAL, PANEL, VOID
+from .record import Record
+
+Entries = dict[str, Any]
+_MOST_MODES = 4097
+
+
+@singledispatch
+def entries(solution: object) -> Entries:
+    raise TypeError(f"cannot save a {type(solution).__name__}: it is not a result of slitstrip")
+
+
+@entries.register
+def _(layer: Density) -> Entries:
+    mesh = layer.mesh
+    elements = {"slit": mesh.body, "shape": mesh.kind, "nodes": mesh.count, "ends": mesh.ends}
+    charges = {"charges": layer.charges, "split": layer.split, "tol": layer.tol}
+    return {"type": "layer", **elements, "backward": mesh.backward, **charges}
+
+
+def layer(record: Record, slits: int, voids: int = 0) -> Density:
+    slit = record.indices("slit", 0, slits + voids - 1, None)
+    steps, count = np.diff(slit, prepend=-1, append=slits + voids), len(slit)
+    record.require(np.isin(steps, (0, 1)), "must cover every slit, in order")
+    shape = record.indices("shape", OVAL, VOID, count)
+    nodes = record.indices("nodes", 4, _MOST_MODES, count)
+    record.require((shape == VOID) == (slit >= slits), "mixes up slits and voids")
+    record.require(nodes[shape == VOID] % 2, "has a void with an even number of nodes")
+    ends = record.array("ends", complex, count, 4)
+    mesh = Mesh(slit, shape, nodes, ends, record.array("backward", bool, count))
+    inside = abs(mesh.segments.z.imag) <= HALF_HEIGHT + 1e-9
+    record.require(inside.all(axis=1) & (mesh.span != 0), "has an element that is out of place")
+    charges, split = record.array("charges", float, int(nodes.sum())), None
+    if record.has("split"):
+        split = record.array("split", float, 2, len(charges))
+        record.require(shape[mesh.element_of[split[0] != 0]] == PANEL, "splits more than panels")
+    return Density(mesh, charges, record.number("tol", 1e-300), split)
+
+
+@entries.register
+def _(field: Pullback) -> Entries:
+    return {"type": "pullback", "map": entries(field.map), "function": entries(field.function)}
+
+
+def field(record: Record, strip: Strip) -> Field:
+    if record.kind("layer", "pullback") == "layer":
+        return layer(record, len(strip.slits))
+    function = disk_function(record.part("function"), len(strip.slits))
+    return Pullback(_disk_map(record.part("map"), strip), function)
+
+
+@entries.register
+def _(domain: Domain) -> Entries:
+    return {"curves": domain.points, "tangents": domain.tangent, "senses": domain.sense[:, 0]}
+
+
+def domain(record: Record, holes: int | None) -> Domain:
+    curves = record.array("curves", complex, None if holes is None else holes + 1, None)
+    record.require(len(curves) > 1 and curves.shape[1] >= 8, "has too few curves or nodes")
+    record.require(abs(curves) <= 1 + 1e-9, "has curves outside the unit disk")
+    senses = record.array("senses", float, len(curves))[:, None]
+    record.require(abs(senses) == 1, "has senses other than ±1")
+    return Domain(curves, record.array("tangents", complex, *curves.shape), senses)
+
+
+@entries.register
+def _(function: Potential) -> Entries:
+    logarithms = {"poles": function.poles, "strengths": function.strengths}
+    return entries(function.domain) | {"values": function.values} | logarithms
+
+
+def disk_function(record: Record, holes: int) -> Potential:
+    region, poles = domain(record, holes), record.array("poles", complex, None)
+    values = record.array("values", complex, *region.points.shape)
+    return Potential(region, values, poles, record.array("strengths", float, len(poles)))
+
+
+@entries.register
+def _(holes: Holes) -> Entries:
+    places = {"centers": np.array([holes.anchor, holes.shift]), "directions": holes.direction}
+    return places | {"sizes": holes.size, "ratio": getattr(holes, "ratio", None)}
+
+
+def _holes(record: Record, count: int) -> Holes:
+    anchor, shift = record.array("centers", complex, 2, count)
+    directions = record.array("directions", complex, count)
+    sizes = record.array("sizes", float, count)
+    record.require(abs(abs(directions) - 1) < 1e-9, "has directions that are not of length 1")
+    record.require(sizes > 0, "has sizes that are not positive")
+    if not record.has("ratio"):
+        return Circles(anchor, shift, directions, sizes)
+    record.require(0 < record.number("ratio") <= 1, "has a ratio outside 0 to 1")
+    return Ellipses(anchor, shift, directions, sizes, record.number("ratio"))
+
+
+@entries.register
+def _(core: CauchyMap) -> Entries:
+    parts = {"holes": entries(core.holes), "displacement": entries(core.displacement)}
+    return {"type": "disk_map", "middle": core.middle, "tol": core.tol} | parts
+
+
+def _disk_map(record: Record, strip: Strip) -> CauchyMap:
+    holes, middle = _holes(record.part("holes"), len(strip.slits)), record.number("middle")
+    displacement = disk_function(record.part("displacement"), len(strip.slits))
+    return CauchyMap(strip, holes, middle, displacement, record.number("tol", 1e-300))
+
+
+@entries.register
+def _(core: SeriesMap) -> Entries:
+    forward = core.forward
+    series = {"nodes": forward.counts, "coefficients": forward.coefficients, "traces": core.trace}
+    return {"type": "series", "holes": entries(core.holes), "tol": forward.tol} | series
+
+
+def core(record: Record, strip: Strip) -> Core:
+    if record.kind("series", "disk_map") == "disk_map":
+        return _disk_map(record, strip)
+    holes = _holes(record.part("holes"), len(strip.slits))
+    nodes = record.indices("nodes", 4, limits.NODES_PER_CURVE, len(strip.slits))
+    record.require(nodes % 2 == 0, "has an odd number of nodes")
+    modes, fixed = int((nodes // 2 + 1).sum()), complex(strip._frame.zero, HALF_HEIGHT)
+    coefficients, traces = (record.array(key, complex, modes) for key in ("coefficients", "traces"))
+    forward = Expansion(holes, nodes, coefficients, fixed, record.number("tol", 1e-300))
+    return SeriesMap(strip, forward, traces)

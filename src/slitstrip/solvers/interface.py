@@ -1,0 +1,88 @@
+"""What the maps and the fields ask of a method. All of it is on the standard strip."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from .._base import checks
+from .._base.checks import Array
+from ..geometry.frame import Points, Segments
+from ..geometry.strip import Strip
+from .mapping.shapes import Holes
+from .slits.density import Density
+
+
+class Options(NamedTuple):
+    tol: float
+    nodes: int | None = None
+    ratio: float | None = None
+
+    def enforced(self, result: checks.Result, cause: str) -> checks.Result:
+        """With a fixed number of nodes, the result has whatever accuracy it has."""
+        return result if self.nodes else checks.accurate(result, self.tol, cause)
+
+
+class Core(Protocol):
+    """F(ξ) - ξ, its derivative, and F⁻¹(z) - z; NaN inside a hole."""
+
+    @property
+    def holes(self) -> Holes: ...
+    def value(self, points: Points, slack: Array) -> Array: ...
+    def slope(self, points: Points, slack: Array) -> Array: ...
+    def backward(self, points: Points, slack: Array, side: float) -> Array: ...
+
+
+class Field(Protocol):
+    """A harmonic function u that is zero on the walls."""
+
+    def potential(self, points: Points, slack: Array) -> Array: ...
+    def gradient(self, points: Points, slack: Array, side: float, scale: float) -> Array: ...
+
+    def conjugate(
+        self, slits: Segments, charges: Array, zero: float
+    ) -> Callable[[Points, Array, float], Array]:
+        """The v that makes v + iu analytic, and is 0 at x = `zero` on the top wall."""
+
+    def layer(self, slits: Segments) -> Density:
+        """The charge on the slits that has this potential."""
+
+
+class Mapped(NamedTuple):
+    core: Core
+    history: Array
+    error: float
+    cause: str  # of an error above tol
+
+
+class Charged(NamedTuple):
+    field: Field
+    charges: Array
+    matrix: Array | None
+    error: float
+    cause: str
+
+
+class Motion(NamedTuple):
+    speed: float
+    circulations: Array
+    velocities: Array
+    rotations: Array
+    smooth_ends: Array | None  # these fix the circulations instead
+
+
+class Streamed(NamedTuple):
+    field: Field  # ψ - speed·y
+    values: Array  # of ψ on the slits
+    circulations: Array
+    blockage: float
+    scale: float  # of ψ
+    error: float
+    cause: str
+
+
+class Method(Protocol):
+    """A module: `solvers.default` or `paper.method`."""
+
+    def ratio(self, strip: Strip) -> float: ...
+    def preimage(self, strip: Strip, ratio: float, options: Options) -> Mapped: ...
+    def condenser(self, strip: Strip, levels: Array, options: Options, matrix: bool) -> Charged: ...
+    def stream(self, strip: Strip, motion: Motion, options: Options) -> Streamed: ...

@@ -1,0 +1,129 @@
+"""The potential of panels, in pairs of doubles and so to 20 digits. Each pair is a last axis."""
+
+import cmath
+from decimal import Decimal, localcontext
+from functools import partial
+from math import frexp, ldexp
+from typing import NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from ..._base import doubled
+from ..._base.checks import Array
+from ..._base.doubled import PI, Pair, add, divide, multiply, norm, real, scale, subtract
+from ..machine import compiled
+
+kernel, helper = partial(compiled.kernel, fuse=False), partial(compiled.helper, fuse=False)
+for _function in vars(doubled).values():
+    if getattr(_function, "__module__", "") == doubled.__name__:
+        register_jitable(no_cpython_wrapper=True)(_function)
+
+
+def pairs(values: Array) -> Array:
+    """From Decimals."""
+    high = values.astype(float)
+    return np.stack((high, (values - np.frompyfunc(Decimal, 1, 1)(high)).astype(float)), axis=-1)
+
+
+_STEPS = 512
+with localcontext(prec=34):
+    _LOGS = pairs(np.array([(Decimal(k) / _STEPS).ln() for k in range(_STEPS // 2, _STEPS + 1)]))
+
+
+class Panels(NamedTuple):
+    """Each has a Legendre series, and Gauss nodes whose charges stand for it far away."""
+
+    center: Array
+    per_half: Array  # 2 / (B - A)
+    girth: Array  # of the zone in which the nodes fail, in half spans
+    first_mode: Array
+    modes: Array
+    first_node: Array
+    nodes: Array
+    exponentials: Array  # of the nodes
+    charges: Array
+
+
+@helper
+def _at(array: Array, index: int) -> Pair:
+    return array[index, 0], array[index, 1]
+
+
+@helper
+def _log_modulus(z: Pair) -> Pair:
+    """log|z|, from a table and a short series."""
+    high, low = norm(z)
+    fraction, power = frexp(high)
+    step = int(fraction * _STEPS + 0.5)
+    x, rest = divide((fraction - step / _STEPS, ldexp(low, -power)), (step / _STEPS, 0.0))
+    y = x + rest
+    rest -= y * y * (1 / 2 - y * (1 / 3 - y * (1 / 4 - y * (1 / 5 - y * (1 / 6 - y / 7)))))
+    whole = scale((_LOGS[0, 0], _LOGS[0, 1]), (float(-power), 0.0))
+    row = step - _STEPS // 2
+    high, low = add(add(whole, (_LOGS[row, 0], _LOGS[row, 1])), (x, rest))
+    return 0.5 * high, 0.5 * low
+
+
+@helper
+def _half_log(z: Pair) -> Pair:
+    """log(z) / 2, by one Newton step from the double."""
+    z = z if abs(z[0]) > 1e-30 else (1e-30 + 0j, 0j)
+    guess = cmath.log(z[0])
+    return 0.5 * guess, 0.5 * subtract(multiply(z, doubled.exp((-guess, 0j))), (1 + 0j, 0j))[0]
+
+
+@helper
+def _plane(x: Pair, modes: Array, first: int, last: int) -> Pair:
+    """∫ log|x - t| Σ modes_k P_k(t) dt / 2 over [-1, 1], through Legendre's Q_k."""
+    above, below = _half_log(add(x, (1 + 0j, 0j))), _half_log(add(x, (-1 + 0j, 0j)))
+    before = subtract(above, below)
+    q = add(multiply(x, before), (-1 + 0j, 0j))
+    total = scale(real(add(q, add(above, below))), _at(modes, first))
+    for k in range(1, last - first):
+        after = subtract(scale(multiply(x, q), (2.0 * k + 1, 0.0)), scale(before, (1.0 * k, 0.0)))
+        after = divide(after, (k + 1.0, 0.0))
+        mode = divide(real(subtract(after, before)), (2.0 * k + 1, 0.0))
+        total, before, q = add(total, scale(mode, _at(modes, first + k))), q, after
+    return total
+
+
+@helper
+def _periodic(z: Pair, exponential: Pair, panels: Panels, panel: int) -> Pair:
+    """∫ log|e^z - e^ζ| over the panel's charge."""
+    x = multiply(subtract(z, _at(panels.center, panel)), _at(panels.per_half, panel))
+    near, total = abs(x[0] - 1) + abs(x[0] + 1) < panels.girth[panel], (0.0, 0.0)
+    if near:
+        first = panels.first_mode[panel]
+        size = scale(_log_modulus(_at(panels.per_half, panel)), _at(panels.modes, first))
+        total = subtract(_plane(x, panels.modes, first, panels.first_mode[panel + 1]), size)
+    for node in range(panels.first_node[panel], panels.first_node[panel + 1]):
+        d = subtract(z, _at(panels.nodes, node)) if near else (1 + 0j, 0j)
+        if near and abs(d[0]) < 1e-3:
+            s, middle = d[0] * d[0], real(add(z, _at(panels.nodes, node)))
+            term = add((0.5 * middle[0], 0.5 * middle[1]), ((s / 24 - s * s / 2880).real, 0.0))
+        else:
+            term = _log_modulus(subtract(exponential, _at(panels.exponentials, node)))
+            term = subtract(term, _log_modulus(d)) if near else term
+        total = add(total, scale(term, _at(panels.charges, node)))
+    return total
+
+
+@kernel
+def exponentiate(z: Array, out: Array) -> None:
+    for k in range(len(z)):
+        out[k, 0], out[k, 1] = doubled.exp(_at(z, k))
+
+
+@kernel
+def potential(start: int, stop: int, panels: Panels, z: Array, powers: Array, out: Array) -> None:
+    """Add ∫ log|(e^z - e^ζ) / (e^z* - e^ζ)| to `out`; z* is z's image in a wall at ±π/2."""
+    for k in range(start, stop):
+        total = _at(out, k)
+        for panel in range(len(panels.girth)):
+            turn = 1j if (z[k, 0] + panels.center[panel, 0]).imag > 0 else -1j
+            image = add((z[k, 0].conjugate(), z[k, 1].conjugate()), (turn * PI[0], turn * PI[1]))
+            mirrored = -powers[k, 0].conjugate(), -powers[k, 1].conjugate()
+            total = add(total, _periodic(_at(z, k), _at(powers, k), panels, panel))
+            total = subtract(total, _periodic(image, mirrored, panels, panel))
+        out[k, 0], out[k, 1] = total

@@ -1,0 +1,50 @@
+"""Each task's options, run and summary, once, for the command and for batches."""
+
+from typing import Any
+
+from .._base import checks
+from ..geometry.strip import STANDARD_WALLS, LabelledStrip, Strip
+from ..reading.units import Drawing
+from ..saving.summary import Summary
+from . import capacity, conduction, flow, map, stripline
+from .options import Context, Task
+
+TASKS = {module.TASK.name: module.TASK for module in (map, capacity, flow, conduction, stripline)}
+
+
+def run(task: Task, strip: Strip | None, options: dict[str, Any]) -> tuple[Any, Summary]:
+    """The result and its summary. An option that is None takes its default."""
+    options = {name: value for name, value in options.items() if value is not None}
+    points = checks.points(options.pop("at")).ravel() if "at" in options else None
+    result, summary = task.run(strip, **options)
+    if points is not None:
+        summary.per_point = {"points": points} | {n: getattr(result, n)(points) for n in task.at}
+    return result, summary
+
+
+def run_job(job: dict[str, Any]) -> tuple[Any, Summary]:
+    """The same for JSON: `task`, `slits`, `walls`, and the task's options."""
+    if not isinstance(name := job.pop("task", None), str) or name not in TASKS:
+        if name is None:
+            raise ValueError('the job has no "task"')
+        raise ValueError(f"task must be one of {', '.join(TASKS)}, not {name!r:.40}")
+    task, strip = TASKS[name], None
+    if "slits" in job:
+        strip = LabelledStrip(job.pop("slits"), job.pop("walls", None) or STANDARD_WALLS)
+    elif task.needs_slits:
+        raise ValueError('the job has no "slits"')
+    kinds = {option.name: option.kind for option in task.options}
+    if unknown := job.keys() - kinds.keys():
+        known = ", ".join(sorted({*kinds, "walls"}))
+        raise ValueError(f"{name} has no option {min(unknown)!r:.40}; it has {known}")
+    given = {key: value for key, value in job.items() if value is not None}
+    options = {key: kinds[key].from_json(v, Context(key, Drawing())) for key, v in given.items()}
+    return run(task, strip, options)
+
+
+def summarise(result: Any) -> Summary:
+    kind = type(result).__name__
+    for task in TASKS.values():
+        if kind in task.summaries:
+            return task.summaries[kind](result)
+    raise TypeError(f"cannot export a {kind}: only the solvers' results have these formats")

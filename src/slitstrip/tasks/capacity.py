@@ -1,0 +1,46 @@
+"""The condenser."""
+
+from typing import Any
+
+from .._base import checks
+from ..geometry.strip import Strip
+from ..saving.summary import Summary
+from . import options as kinds
+from .options import AT, METHOD, TOL, Option, Task
+
+
+def _summary(result: Any) -> Summary:
+    return Summary.of(result, "capacity total_charge", "levels charges")
+
+
+def _of_curves(result: Any) -> Summary:
+    return Summary.of(result, "capacity", "levels charges", "capacitance_matrix")
+
+
+def _run(
+    strip: Strip, levels: Any = 1, matrix: bool = False, **options: Any
+) -> tuple[Any, Summary]:
+    from ..fields.capacity import capacitance_matrix, condenser
+
+    levels = checks.per_slit(levels, len(strip.slits), "levels")
+    matrices = {"capacitance_matrix": capacitance_matrix(strip, **options)} if matrix else {}
+    summary = _summary(result := condenser(strip, levels, **options))
+    summary.matrices |= matrices
+    return result, summary
+
+
+TASK = Task(
+    "capacity",
+    "Solve the condenser of the slits and the grounded walls.",
+    ("examples/four.csv --levels 1,0,0,-1 --matrix",),
+    (
+        Option("levels", kinds.REALS, "The slits' potentials; otherwise the file's.", 1),
+        Option("matrix", kinds.SWITCH, "Give the capacitance matrix too."),
+        *METHOD,
+        AT,
+        TOL,
+    ),
+    _run,
+    {"Condenser": _summary, "DiskCondenser": _of_curves},
+    at=("potential", "field"),
+)

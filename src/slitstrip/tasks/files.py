@@ -1,0 +1,107 @@
+"""Problems from files, and results to files that are problems again."""
+
+import io
+import os
+import zipfile
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import Path
+from ..geometry.strip import LabelledStrip, Strip
+from ..reading.geometry import Problem, read_problem
+from ..reading.source import contents, values_of, warn_unused
+from ..reading.units import Drawing
+from ..saving import exports
+from ..saving.atomic import replacing
+from ..saving.summary import Summary
+from . import TASKS, summarise
+from .options import Option
+
+_EXPORTS = {".json": exports.write_json, ".csv": exports.write_csv, ".mat": exports.write_mat}
+SUFFIXES = (".npz", *_EXPORTS)
+_SAVED = {o.name: o for task in TASKS.values() for o in task.options if o.kind.from_saved}
+
+
+def _is_saved(data: bytes) -> bool:
+    with suppress(Exception):  # the reader says what is wrong with it
+        return {"manifest.npy", "checksum.npy"} <= {*zipfile.ZipFile(io.BytesIO(data)).namelist()}
+    return False
+
+
+def _saved_problem(data: bytes, walls: Any) -> Problem:
+    from ..saving import archive
+
+    result = archive.read(io.BytesIO(data))
+    if not isinstance(old := getattr(result, "strip", result), Strip):
+        raise ValueError("found no slits in it")
+    levels, names, unit = (getattr(old, name, None) for name in ("levels", "names", "unit"))
+    drawing = Drawing(unit)
+    walls = old.walls if walls is None else [drawing.length(wall, "a wall") for wall in walls]
+    strip = LabelledStrip(old.slits, walls, getattr(result, "levels", levels), names, drawing.unit)
+    rest = {name: getattr(result, name) for name in _SAVED if hasattr(result, name)}
+    rest.pop("levels", None)
+    if rest.get("voids"):
+        rest["voids"] = [(center.real, center.imag, radius) for center, radius in rest["voids"]]
+    return Problem(strip, "a saved result", True, rest, True)
+
+
+def _setting(option: Option, saved: Any) -> Any:
+    """None for one that is as if it were left out."""
+    assert option.kind.from_saved is not None
+    try:
+        array = np.array(values_of(saved).tolist()) + 0.0
+        value = option.kind.from_saved(array)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{option.name} cannot be read: {error}") from None
+    return None if not array.size or np.array_equiv(value, option.default) else value
+
+
+def problem(
+    path: Path, walls: Any, encoding: str | None, options: tuple[Option, ...] = ()
+) -> tuple[Problem, dict[str, Any]]:
+    """With the settings of these options, if the file is our own output. The rest is warned of."""
+    with contents(path) as data:
+        found = (
+            _saved_problem(data, walls) if _is_saved(data) else read_problem(data, walls, encoding)
+        )
+        saved = _SAVED.keys() & found.rest.keys() if found.own else ()
+        settings = {name: _setting(_SAVED[name], found.rest[name]) for name in sorted(saved)}
+    settings = {name: value for name, value in settings.items() if value is not None}
+    used = {o.name: settings.pop(o.name) for o in options if o.name in settings}
+    warn_unused(list(settings if found.own else found.rest), path)
+    return found, used
+
+
+def read(
+    path: Path,
+    *,
+    walls: tuple[float | str, float | str] | None = None,
+    encoding: str | None = None,
+) -> LabelledStrip:
+    """The Strip in a text, JSON, .npy, .npz, .xlsx or .mat file; "-" is standard input.
+
+    The result also has `.levels`, `.names` and `.unit`, or None where the file has none. `walls`
+    overrides the file's, which are ±π/2 if it gives none. `encoding` names the code page of old
+    text files. Whatever else the file holds is named in a warning.
+    """
+    return problem(path, walls, encoding)[0].strip
+
+
+def write(result: Any, path: Path, summary: Summary | None) -> None:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in SUFFIXES:
+        raise ValueError(f"{os.fspath(path)}: the name must end in one of {', '.join(SUFFIXES)}")
+    with replacing(path) as file:
+        if suffix == ".npz":
+            from ..saving import archive
+
+            archive.write(result, file)
+        else:
+            _EXPORTS[suffix](result, summary or summarise(result), file)
+
+
+def save(result: object, path: Path) -> None:
+    """Write a result atomically: whole, for `load`, as .npz; exported as .json, .csv or .mat."""
+    write(result, path, None)

@@ -1,0 +1,45 @@
+"""The ideal flow."""
+
+from typing import Any
+
+from .._base.errors import GeometryError
+from ..geometry.strip import Strip
+from ..saving.summary import Summary
+from . import options as kinds
+from .options import AT, METHOD, TOL, Option, Task
+
+
+def _summary(flow: Any) -> Summary:
+    more = "velocities rotations" if flow._moving else "forces moments"
+    summary = Summary.of(flow, "speed blockage", f"stream_values circulations {more}")
+    if flow._uniform:
+        try:
+            summary.details["image"] = flow.image
+        except GeometryError:  # the image's slits are closer than doubles can tell
+            summary.details["image"] = None
+    return summary
+
+
+def _run(strip: Strip, **options: Any) -> tuple[Any, Summary]:
+    from ..fields.stream import flow
+
+    return (result := flow(strip, **options)), _summary(result)
+
+
+TASK = Task(
+    "flow",
+    "Solve the ideal flow along the channel.",
+    ("examples/cascade.csv --circulations kutta --plot flow.png",),
+    (
+        Option("speed", kinds.SETTING, "The stream's speed far from the slits.", 1),
+        Option("circulations", kinds.CIRCULATIONS, "Anticlockwise, or the word kutta.", 0),
+        Option("velocities", kinds.COMPLEXES, "The slits' velocities, such as 1,0.5-2i.", 0),
+        Option("rotations", kinds.REALS, "The slits' anticlockwise rates of rotation.", 0),
+        *METHOD,
+        AT,
+        TOL,
+    ),
+    _run,
+    {"Flow": _summary},
+    at=("potential", "stream_function", "velocity", "pressure"),
+)

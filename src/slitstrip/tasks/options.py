@@ -1,0 +1,197 @@
+"""Options and tasks, and how each kind of option is taken from a flag, a job or a saved result."""
+
+import os
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.checks import Array
+from ..reading import units
+from ..reading.geometry import read_points, read_voids
+from ..reading.numbers import number
+from ..saving.summary import Summary
+
+
+class Context(NamedTuple):
+    name: str  # of the flag or key
+    drawing: units.Drawing
+    encoding: str | None = None
+
+
+def _same(value: Any, _: Context) -> Any:
+    return value
+
+
+class Kind(NamedTuple):
+    typed: Any  # what the command line collects
+    metavar: str | None = None
+    from_flag: Callable[[Any, Context], Any] = _same
+    from_json: Callable[[Any, Context], Any] = _same
+    from_saved: Callable[[Array], Any] | None = None  # None if it is no part of the problem
+
+
+class Option(NamedTuple):
+    name: str
+    kind: Kind
+    help: str
+    default: Any = None  # the solver's own, to be shown
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Task:
+    """`run(strip, **options)` gives the result and its summary. Options left out are not passed."""
+
+    name: str
+    about: str
+    examples: tuple[str, ...]
+    options: tuple[Option, ...]
+    run: Callable[..., tuple[Any, Summary]]
+    summaries: dict[str, Callable[[Any], Summary]]  # by the name of the result's class
+    at: tuple[str, ...] = ()  # the result's methods that are evaluated at points
+    needs_slits: bool = True
+    exports: tuple[Option, ...] = ()  # flags of `export(result, inputs, **flags)`, for more files
+    export: Callable[..., None] = field(default=lambda *_: None)
+
+
+def items(texts: list[str]) -> list[str]:
+    """Split at commas and spaces, but not inside a point (x, y)."""
+    return re.findall(r"\([^()]*\)|[^,;\s]+", ",".join(texts).strip("[] ,"))
+
+
+def is_value(text: str) -> bool:
+    parts = re.split(r"[(),;\s]+", text.strip("(), "))
+    return all(number(part) is not None or units.parse(part, units.METRES) for part in parts)
+
+
+def _number(text: str, context: Context) -> float | complex:
+    value = number(text)
+    if value is None and (parsed := units.parse(text, {})):
+        value = parsed[0]
+    if value is None:
+        raise ValueError(f"{context.name} takes numbers such as 1,2,3; {text!r:.40} is not one")
+    return value
+
+
+def _numbers(texts: list[str], context: Context) -> Any:
+    values = [_number(part, context) for part in items(texts)]
+    return values[0] if len(values) == 1 else values
+
+
+def _circulations(texts: list[str], context: Context) -> Any:
+    return "kutta" if [text.lower() for text in texts] == ["kutta"] else _numbers(texts, context)
+
+
+def _indices(values: Any) -> list[Any]:
+    numbers = np.ravel(values).astype(complex).tolist()
+    return [int(k.real) if not k.imag and k.real.is_integer() else k.real for k in numbers]
+
+
+def _length(text: str, context: Context) -> Any:
+    """A length with or without a unit, a complex number, or a point (x, y) of two lengths."""
+    if text.startswith("(") and text.count(",") == 1:
+        x, y = (_length(part, context) for part in text.strip("()").split(","))
+        return x + 1j * y
+    value = number(text)
+    return value if isinstance(value, complex) else context.drawing.length(text, context.name)
+
+
+def _is_file(texts: list[str]) -> bool:
+    return len(texts) == 1 and (os.path.exists(texts[0]) or not is_value(texts[0]))
+
+
+def _points(texts: list[str], context: Context) -> Array:
+    if _is_file(texts):
+        return read_points(texts[0], context.encoding, context.drawing)
+    points = [_length(part, context) for part in items(texts)]
+    if len(points) > 1 and all(isinstance(point, float) for point in points):
+        x, y = items(texts)[:2]
+        count = "two" if len(points) == 2 else len(points)
+        warnings.warn(
+            f"{context.name} {','.join(texts):.60} means {count} points on the real axis; for the "
+            f"one point x = {x}, y = {y}, write {points[0]:g}{points[1]:+g}i or '({x},{y})'",
+            stacklevel=1,
+        )
+    return np.array(points, complex)
+
+
+def _voids(texts: list[str], context: Context) -> Any:
+    if _is_file(texts):
+        return read_voids(texts[0], context.encoding, context.drawing)
+    values = [_length(part, context) for part in items([re.sub("[()]", "", t) for t in texts])]
+    if len(values) % 3:
+        raise ValueError("--voids takes a file, or three numbers x,y,radius for each void")
+    return np.reshape(values, (-1, 3))
+
+
+def _pairs(value: Any, context: Context) -> Array:
+    """JSON's [re, im] pairs; plain numbers are real."""
+    try:
+        array = np.array(value, float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{context.name} must be a list of [re, im] pairs") from None
+    if array.ndim == 2 and array.shape[1] == 2:
+        return array.view(complex)[:, 0]
+    if array.ndim and array.size and (context.name == "at" or array.shape == (2,)):
+        raise ValueError(f"{context.name} must be a list of [re, im] pairs, such as [[1, 0]]")
+    return array
+
+
+def _flattened(rows: Any, _: Context) -> Any:
+    """Rows [[x, y], value] as [x, y, value]."""
+
+    def flat(row: Any) -> Any:
+        nested = isinstance(row, list) and row and isinstance(row[0], list)
+        return [*row[0], *row[1:]] if nested else row
+
+    return [*map(flat, rows)] if isinstance(rows, list) else rows
+
+
+def _switch(value: Any, context: Context) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{context.name} must be true or false")
+    return value
+
+
+def _one(values: Array) -> float:
+    if len(distinct := np.unique(values)) != 1:
+        raise ValueError("it must be one number, the same on every row")
+    return float(distinct[0])
+
+
+def _complex(values: Array) -> Array:
+    return values.ravel() if values.dtype.kind == "c" else values.reshape(-1, 2) @ [1, 1j]
+
+
+SWITCH = Kind(bool, from_json=_switch)
+COUNT, REAL = Kind(int), Kind(float)
+SETTING = Kind(float, from_saved=_one)
+TEXT = Kind(str, "NAME")
+LENGTH = Kind(str, "LENGTH")
+PAIR = Kind(
+    tuple[str, str],
+    "BOTTOM TOP",
+    lambda texts, context: tuple(_number(text, context) for text in texts),
+    from_saved=lambda values: tuple(values.ravel().tolist()),
+)
+REALS = Kind(list[str], "LIST", _numbers, from_saved=np.ravel)
+CIRCULATIONS = REALS._replace(from_flag=_circulations)
+COMPLEXES = Kind(list[str], "LIST", _numbers, _pairs, _complex)
+INDICES = Kind(list[str], "LIST", lambda *at: _indices(_numbers(*at)), from_saved=_indices)
+POINTS = Kind(list[str], "POINTS", _points, _pairs)
+VOIDS = Kind(list[str], "LIST", _voids, _flattened, lambda values: values.reshape(-1, 3))
+
+TOL = Option("tol", REAL, "The relative accuracy.", 1e-12)
+AT = Option("at", POINTS, "Evaluate at the points x,y in this file, or at points such as 1+0.5i.")
+METHOD = (
+    Option("method", Kind(str, "spectral|neumann"), "neumann is the paper's method.", "spectral"),
+    Option("nodes", COUNT, "Fix the nodes on each curve, whatever accuracy that gives."),
+    Option("ratio", REAL, "The ellipses' minor axis over their major; otherwise from the gaps."),
+)
