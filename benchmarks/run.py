@@ -2,7 +2,7 @@
 
     pip install ".[benchmarks]" && python benchmarks/run.py
 
-Run it on a machine that is otherwise idle. It takes a quarter of an hour.
+Run it on a machine that is otherwise idle. It takes half an hour.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for its geometries and references
 
 import kernels
+import maps
 import peers
 import processes
 import solvers
@@ -21,6 +22,8 @@ SECTIONS = {
     "passes": solvers.passes,
     "scaling": solvers.scaling,
     "gaps": solvers.gaps,
+    "untidy": maps.untidy,
+    "map-gaps": maps.gaps,
     "composite": solvers.composite,
     "cores": solvers.two_cores,
     "sum": kernels.million,

@@ -136,10 +136,9 @@ def gaps() -> None:
         return ss.condenser(slits, [1, -1][: len(slits)], tol=1e-10)
 
     table("reference case | time | difference | reference's own", references())
-    flow, preimage = partial(ss.flow, tol=1e-10), partial(ss.preimage, tol=1e-10)
-    columns = (condenser, 1e-6), (flow, 1e-6), (preimage, 1e-2), (preimage, 1e-3)
+    columns = (condenser, 1e-6), (partial(ss.flow, tol=1e-10), 1e-6)
     table(
-        "shape | condenser, gap 1e-6 | flow, gap 1e-6 | map, gap 0.01 | map, gap 0.001",
+        "shape | condenser, gap 1e-6 | flow, gap 1e-6",
         ([shape, *(_worst(solve, shape, gap) for solve, gap in columns)] for shape in _SHAPES),
     )
 

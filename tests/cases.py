@@ -111,3 +111,18 @@ def output(*arguments):
     done = run(*arguments, "--json")
     assert done.exit_code == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def scatter(count, seed, shortest=0.1, longest=2.5):
+    """Slits thrown at random, of log-uniform lengths. Only those that would meet are left out."""
+    random, slits = np.random.default_rng(seed), []
+    while len(slits) < count:
+        center = complex(random.uniform(-4, 4), random.uniform(-HALF, HALF))
+        length = np.exp(random.uniform(np.log(shortest), np.log(longest)))
+        half = length / 2 * np.exp(1j * random.uniform(0, np.pi))
+        a, b = (np.reshape(slits, (-1, 2)).T - center) / half
+        across = a.imag * b.imag <= 0
+        crossing = a + (b - a) * a.imag / np.where(across, a.imag - b.imag, 1)
+        if abs(center.imag) + abs(half.imag) < HALF and not (across & (abs(crossing) <= 1)).any():
+            slits.append((center - half, center + half))
+    return np.array(slits)

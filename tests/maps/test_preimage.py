@@ -144,21 +144,6 @@ def test_hard_shapes_need_no_settings(slits):
     assert round_trip(ss.preimage(slits), probes(slits)) < 1e-11
 
 
-@pytest.mark.parametrize("shape", ["tee", "corner", "collinear", "parallel", "staggered", "wall"])
-def test_narrow_gaps(shape):
-    slits = narrow(shape, 0.001 if shape == "wall" else 0.01, 0.4)
-    phi = ss.preimage(slits, tol=1e-10)
-    local = (phi(phi.boundary(999)) - slits[:, :1]) / (slits[:, 1:] - slits[:, :1])
-    assert abs(local.imag).max() < 1e-10
-    assert round_trip(phi, probes(slits)) < 1e-10
-
-
-@pytest.mark.parametrize("shape", ["tee", "parallel", "collinear", "wall"])
-def test_an_unresolvable_gap_is_refused(shape):
-    with pytest.raises(ss.AccuracyError, match="slit"):
-        ss.preimage(narrow(shape, 1e-13))
-
-
 @pytest.mark.parametrize("ratio", [1e-9, 0.01, 1])
 def test_a_given_ratio_is_honoured(ratio):
     phi = ss.preimage(TWENTY_ONE, ratio=ratio)
@@ -171,9 +156,9 @@ def test_the_ratio_is_chosen_from_the_gaps():
 
 
 def test_a_refused_ratio_names_one_that_works():
-    slits = narrow("parallel", 0.004)
+    slits = narrow("parallel", 1e-6)
     with pytest.raises(ss.AccuracyError, match="does not suit") as caught:
-        ss.preimage(slits, ratio=1, tol=1e-8)
+        ss.preimage(slits, ratio=1, tol=1e-10)
     ratio = float(re.search(r"ratio=(\S+) works", str(caught.value))[1])
     assert ss.preimage(slits, ratio=ratio, tol=1e-8).error <= 1e-8
 

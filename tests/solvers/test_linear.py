@@ -4,7 +4,6 @@ from cases import lattice
 
 import slitstrip as ss
 from slitstrip.solvers import dense, krylov
-from slitstrip.solvers.anderson import Anderson
 
 RANDOM = np.random.default_rng(0)
 MATRIX, RIGHT = np.eye(90) + RANDOM.normal(size=(90, 90)) / 25, RANDOM.normal(size=90)
@@ -21,16 +20,6 @@ def test_block_lu(monkeypatch):
     monkeypatch.setattr(dense, "_WHOLE", 10)
     monkeypatch.setattr(dense, "_BLOCK", 25)
     assert abs(dense.Factors(MATRIX.copy()).solve(RIGHT) - ANSWER).max() < 1e-13
-
-
-def test_anderson_beats_the_plain_iteration():
-    errors = []
-    for depth in (0, 8):
-        x, accelerate, rates = np.zeros(30), Anderson(depth), np.linspace(0.1, 1, 30)
-        for _ in range(30):
-            x = accelerate(x, rates * (1 - x))
-        errors.append(abs(x - 1).max())
-    assert errors[1] < 1e-4 * errors[0]
 
 
 @pytest.mark.parametrize("count", [100, 900])

@@ -15,8 +15,7 @@ from .._base.errors import PrecisionWarning
 from .._base.frozen import Stored, complex_valued, frozen
 from ..geometry.frame import HALF_HEIGHT, Points, in_chunks, not_a_number
 from ..geometry.strip import Strip, slit_count
-from ..solvers.interface import Core
-from ..solvers.mapping.iteration import HISTORY
+from ..solvers.interface import HISTORY, Core
 from ..solvers.mapping.shapes import Circles, Ellipses
 
 
@@ -30,7 +29,7 @@ class _Map(Stored):
 
     @property
     def history(self) -> "np.recarray[Any, Any]":
-        """One record a step: `miss` (the paper's E_k, on the standard strip), `gmres_steps`."""
+        """For each step `miss`, the holes' mean error as in the paper's E_k, and `gmres_steps`."""
         return self._history.view(HISTORY).view(np.recarray)
 
     def _forward(self, points: Points, slack: Array) -> Array:

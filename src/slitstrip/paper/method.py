@@ -13,7 +13,7 @@ from ..geometry.frame import HALF_HEIGHT, Points, Segments
 from ..geometry.neighbours import neighbours
 from ..geometry.strip import Strip
 from ..solvers.interface import Charged, Mapped, Motion, Options, Streamed
-from ..solvers.mapping.families import ratio_for
+from ..solvers.mapping.ratio import ratio_for
 from ..solvers.slits import resolution
 from ..solvers.slits.density import Density
 from ..solvers.slits.mesh import Mesh

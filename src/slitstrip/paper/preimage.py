@@ -11,15 +11,14 @@ from .._base.checks import EPS, Array
 from .._base.errors import AccuracyError
 from .._base.frozen import Frozen
 from ..geometry.frame import HALF_HEIGHT, Points
-from ..geometry.neighbours import neighbours
 from ..geometry.strip import Strip
-from ..solvers.mapping import expansion
+from ..solvers.interface import HISTORY
+from ..solvers.mapping import series
 from ..solvers.mapping.expansion import Expansion
-from ..solvers.mapping.families import EllipseFamily
-from ..solvers.mapping.iteration import HISTORY, Iteration, Room, Stuck
-from ..solvers.mapping.layout import Layout, quick_size
+from ..solvers.mapping.fourier import Fourier, quick_size
 from ..solvers.mapping.shapes import Holes
 from .domain import Domain, differentiate, search_tree
+from .iteration import Iteration, Stuck
 from .theorems import Potential, Slits, change, theorem_1, traces
 
 _MOST_STEPS = 100  # the paper's Max
@@ -79,7 +78,7 @@ class CauchyMap(Frozen):
         offsets = holes.boundary(np.arange(count)[:, None], self.displacement.domain.points[0])[0]
         trace = traces(((offsets + values) / holes.direction[:, None]).real).ravel()
         slits, fixed = self.strip._standard, complex(frame.zero, HALF_HEIGHT)
-        return expansion.inverse(holes, Layout(np.full(count, n)), trace, slits, fixed, self.tol)
+        return series.inverse(holes, Fourier(np.full(count, n)), trace, slits, fixed, self.tol)
 
     def pulled_back(self, points: Points, slack: Array, side: float) -> tuple[Array, Array]:
         """The points' preimages in this map's disk, and F⁻¹ - z.
@@ -111,7 +110,7 @@ class _Solver:
         slits = theorem_1(domain, np.angle(holes.direction), domain.roomy_point(), self.fixed)
         return domain, slits._replace(center=slits.center - (holes.anchor - self.middle))
 
-    def __call__(self, holes: Holes, room: Room, miss: float) -> Slits:
+    def __call__(self, holes: Holes) -> Slits:
         self.holes, (self.domain, self.slits) = holes, self.solve(holes, self.n)
         return self.slits
 
@@ -119,7 +118,7 @@ class _Solver:
 def _first_count(iteration: Iteration, middle: float, ratio: float, tol: float) -> float:
     """Nodes for the trapezoidal rule across a hole, between holes, and along the unit circle."""
     to_circle = 1 - abs(disk_domain(iteration.holes, middle, 64).points[1:]).max()
-    rate = min(1.6 * ratio, 0.7 * iteration.room.clear.min(), 1.2 * to_circle, 0.4)
+    rate = min(1.6 * ratio, 0.7 * iteration.clear.min(), 1.2 * to_circle, 0.4)
     return max(8.0, -np.log(tol)) / max(rate, 1e-12)
 
 
@@ -141,8 +140,7 @@ def find(strip: Strip, ratio: float, tol: float, nodes: int | None) -> Found:
             + _USE_DEFAULT
         )
     fixed, middle = complex(strip._frame.zero, HALF_HEIGHT), (left + right) / 2
-    near = neighbours(slits.z, 1.2)
-    iteration = Iteration(EllipseFamily(slits, ratio, 1 - ratio / 2), near, fixed, depth=0)
+    iteration = Iteration(slits, ratio, fixed)
     solver, best = _Solver(middle, fixed), None
     wanted = nodes or _first_count(iteration, middle, ratio, aim)
     most = min(_MOST_NODES, limits.UNKNOWNS // (2 * len(strip.slits) + 2))
@@ -155,7 +153,7 @@ def find(strip: Strip, ratio: float, tol: float, nodes: int | None) -> Found:
     while True:
         cause = f"method='neumann' does not resolve these slits; {_USE_DEFAULT}"
         try:
-            settled = iteration.run(solver, max(aim / 100, 1e-14), _MOST_STEPS, mean=True)
+            settled = iteration.run(solver, max(aim / 100, 1e-14), _MOST_STEPS)
         except Stuck as stuck:
             settled, cause = False, f"{stuck}; {_USE_DEFAULT}"
         fine = solver.solve(solver.holes, 2 * solver.n)[1]

@@ -11,7 +11,7 @@ from .._base import limits, progress
 from .._base.checks import EPS, Array
 from .._base.frozen import Frozen
 from ..geometry.frame import HALF_HEIGHT
-from ..solvers.mapping.equation import ends_of
+from ..solvers.mapping.series import ends_of
 from .domain import Domain, differentiate, resample
 from .kernel import Kernel
 

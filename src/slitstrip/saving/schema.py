@@ -18,7 +18,7 @@ from ..maps.conformal import CircularPreimage, Preimage
 from ..paper.disk_condenser import DiskCondenser
 from ..paper.kernel import Kernel, NeumannKernel
 from ..paper.slit_map import SlitMap
-from ..solvers.mapping.iteration import HISTORY
+from ..solvers.interface import HISTORY
 from ..solvers.mapping.shapes import Ellipses
 from . import migration, solutions
 from .record import Record

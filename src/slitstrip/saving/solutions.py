@@ -13,12 +13,14 @@ from ..paper.method import Pullback
 from ..paper.preimage import CauchyMap
 from ..paper.theorems import Potential
 from ..solvers.interface import Core, Field
+from ..solvers.mapping.core import DipoleMap
+from ..solvers.mapping.dipoles import Layout
 from ..solvers.mapping.expansion import Expansion
+from ..solvers.mapping.series import SeriesMap
 from ..solvers.mapping.shapes import Circles, Ellipses, Holes
-from ..solvers.mapping.spectral import SeriesMap
 from ..solvers.slits.density import Density
 from ..solvers.slits.mesh import Mesh
-from ..sums.near.elements import OVAL, PANEL, VOID
+from ..sums.near.elements import OVAL, PANEL, TIP, VOID
 from .record import Record
 
 Entries = dict[str, Any]
@@ -31,14 +33,12 @@ def entries(solution: object) -> Entries:
 
 
 @entries.register
-def _(layer: Density) -> Entries:
-    mesh = layer.mesh
+def _(mesh: Mesh) -> Entries:
     elements = {"slit": mesh.body, "shape": mesh.kind, "nodes": mesh.count, "ends": mesh.ends}
-    charges = {"charges": layer.charges, "split": layer.split, "tol": layer.tol}
-    return {"type": "layer", **elements, "backward": mesh.backward, **charges}
+    return elements | {"backward": mesh.backward}
 
 
-def layer(record: Record, slits: int, voids: int = 0) -> Density:
+def _mesh(record: Record, slits: int, voids: int = 0) -> Mesh:
     slit = record.indices("slit", 0, slits + voids - 1, None)
     steps, count = np.diff(slit, prepend=-1, append=slits + voids), len(slit)
     record.require(np.isin(steps, (0, 1)), "must cover every slit, in order")
@@ -50,10 +50,23 @@ def layer(record: Record, slits: int, voids: int = 0) -> Density:
     mesh = Mesh(slit, shape, nodes, ends, record.array("backward", bool, count))
     inside = abs(mesh.segments.z.imag) <= HALF_HEIGHT + 1e-9
     record.require(inside.all(axis=1) & (mesh.span != 0), "has an element that is out of place")
-    charges, split = record.array("charges", float, int(nodes.sum())), None
+    return mesh
+
+
+@entries.register
+def _(layer: Density) -> Entries:
+    charges = {"charges": layer.charges, "split": layer.split, "tol": layer.tol}
+    return {"type": "layer"} | entries(layer.mesh) | charges
+
+
+def layer(record: Record, slits: int, voids: int = 0) -> Density:
+    mesh = _mesh(record, slits, voids)
+    charges, split = record.array("charges", float, len(mesh.body_of)), None
     if record.has("split"):
         split = record.array("split", float, 2, len(charges))
-        record.require(shape[mesh.element_of[split[0] != 0]] == PANEL, "splits more than panels")
+        record.require(
+            mesh.kind[mesh.element_of[split[0] != 0]] == PANEL, "splits more than panels"
+        )
     return Density(mesh, charges, record.number("tol", 1e-300), split)
 
 
@@ -132,10 +145,29 @@ def _(core: SeriesMap) -> Entries:
     return {"type": "series", "holes": entries(core.holes), "tol": forward.tol} | series
 
 
+@entries.register
+def _(core: DipoleMap) -> Entries:
+    field = {"dipoles": core.dipoles, "constant": core.constant, "tol": core.tol}
+    return {"type": "dipoles", "holes": entries(core.holes)} | entries(core.mesh) | field
+
+
+def _dipole_map(record: Record, strip: Strip, holes: Holes) -> DipoleMap:
+    mesh = _mesh(record, len(strip.slits))
+    first, last = (np.diff(mesh.body, **{end: -1}) != 0 for end in ("prepend", "append"))
+    shapes = np.where(first & last, OVAL, np.where(first | last, TIP, PANEL))
+    record.require((mesh.kind == shapes) & (mesh.backward == last & ~first), "has a broken slit")
+    dipoles = record.array("dipoles", complex, Layout(mesh).size if len(shapes) else 0)
+    return DipoleMap(
+        strip, holes, mesh, dipoles, record.number("constant"), record.number("tol", 1e-300)
+    )
+
+
 def core(record: Record, strip: Strip) -> Core:
-    if record.kind("series", "disk_map") == "disk_map":
+    if (kind := record.kind("dipoles", "series", "disk_map")) == "disk_map":
         return _disk_map(record, strip)
     holes = _holes(record.part("holes"), len(strip.slits))
+    if kind == "dipoles":
+        return _dipole_map(record, strip, holes)
     nodes = record.indices("nodes", 4, limits.NODES_PER_CURVE, len(strip.slits))
     record.require(nodes % 2 == 0, "has an odd number of nodes")
     modes, fixed = int((nodes // 2 + 1).sum()), complex(strip._frame.zero, HALF_HEIGHT)

@@ -6,8 +6,8 @@ from .._base.checks import Array
 from ..geometry.frame import HALF_HEIGHT, Points
 from ..geometry.strip import Strip
 from .interface import Charged, Mapped, Motion, Options, Streamed
-from .mapping import spectral
-from .mapping.families import CircleFamily, EllipseFamily, ratio_for
+from .mapping import solve as mapping
+from .mapping.ratio import ratio_for
 from .slits.equations import Floating
 from .slits.solve import solve
 
@@ -20,9 +20,7 @@ def ratio(strip: Strip) -> float:
 
 def preimage(strip: Strip, ratio: float | None, options: Options) -> Mapped:
     """With no ratio, the holes are circles of the unit disk."""
-    slits = strip._standard
-    family = CircleFamily(slits) if ratio is None else EllipseFamily(slits, ratio, 1 / (1 + ratio))
-    return Mapped(*spectral.mapped(strip, family, options.tol, options.nodes))
+    return mapping.solve(strip, ratio, options.tol, options.nodes)
 
 
 def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Charged:

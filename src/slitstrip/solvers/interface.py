@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from .._base import checks
 from .._base.checks import Array
 from ..geometry.frame import Points, Segments
 from ..geometry.strip import Strip
 from .mapping.shapes import Holes
 from .slits.density import Density
+
+HISTORY = np.dtype([("miss", float), ("gmres_steps", np.int64)])
 
 
 class Options(NamedTuple):

@@ -4,14 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base import doubled
 from ..._base.checks import Array
 from ..._base.frozen import Frozen
-from ...geometry.frame import HALF_HEIGHT, Points
-from ...geometry.neighbours import Neighbours
-from ...geometry.segments import mirrored
-from ...sums import curves
-from ...sums.machine import costs, threads
 from ...sums.near.elements import DISK, OVAL
 
 
@@ -28,27 +22,38 @@ class Holes(Frozen):
     def center(self) -> Array:
         return self.anchor + self.shift
 
+    @property
+    def sharpness(self) -> float:
+        """The angle of v within which the tangent turns round a tip."""
+        return (1 - self.squeeze) / (1 + self.squeeze)
+
+    @property
+    def phase(self) -> Array:
+        """The v that points along the slit."""
+        return np.ones(len(self.size))
+
     def boundary(self, hole: Array, v: Array) -> tuple[Array, Array]:
         """ζ - anchor and dζ/dt at v = e^(it), for hole indices that broadcast with v."""
         raise NotImplementedError
 
-    def own_term(self, hole: Array, v: Array, tangent: Array) -> Array:
-        """n times the weight of a node's own value in the trapezoid sum over its hole."""
+    def turn(self, hole: Array, v: Array, offsets: Array) -> Array:
+        """Newton's step in the angle of v, towards the point nearest to anchor + offsets."""
+        on_hole, tangent = self.boundary(hole, v)
+        miss, arm = offsets - on_hole, on_hole - self.shift[hole]
+        return (miss * tangent.conj()).real / (abs(tangent) ** 2 + abs((miss * arm.conj()).real))
+
+    def motions(self, hole: Array, v: Array, offsets: Array, tangent: Array) -> tuple[Array, Array]:
+        """How the `boundary` moves with the centre's y, and with the logarithm of the size."""
+        raise NotImplementedError
+
+    def coordinate(self, hole: Array, offsets: Array) -> Array:
+        """The v of the points anchor + offsets. It is less than 1 in size inside the hole."""
         raise NotImplementedError
 
     @property
     def squeeze(self) -> float:
         """κ in ζ ∝ v + κ/v."""
         return 0.0
-
-    def rates(self, near: Neighbours, fixed: complex) -> tuple[Array, Array]:
-        """log|v| at each hole's nearest neighbour, image or the point `fixed`, and at the nearest
-        singularity. The first is not positive where holes meet."""
-        raise NotImplementedError
-
-    def amplitude(self) -> Array:
-        """Roughly how far each hole moves the map from the identity."""
-        raise NotImplementedError
 
     def fewest_nodes(self, digits: float) -> Array:
         """What keeps a hole's zone short of its second images."""
@@ -57,18 +62,6 @@ class Holes(Frozen):
     def zones(self, growth: Array) -> tuple[Array, ...]:
         """kind, shape, ends, foci and girth of the holes as elements, out to log|v| = growth."""
         raise NotImplementedError
-
-    def _others(self, near: Neighbours, fixed: complex) -> tuple[Array, Array]:
-        """Holes, and centres seen from them: neighbours, two images each, and the fixed point."""
-        center, own = self.center, np.arange(len(self.size))
-        images = mirrored(center, HALF_HEIGHT), mirrored(center, -HALF_HEIGHT)
-        others = np.concatenate((center[near.other], *images, np.full(len(own), fixed)))
-        return np.concatenate((near.slit, own, own, own)), others
-
-    def _least(self, hole: Array, rates: Array, most: Array) -> Array:
-        least = np.where(abs(self.center.imag) < HALF_HEIGHT, most, 0.0)
-        np.minimum.at(least, hole, rates)
-        return least
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,45 +77,20 @@ class Ellipses(Holes):
             half * ((1j * self.ratio) * cos - sin),
         )
 
-    def from_tips(self, hole: Array, v: Array) -> Points:
-        """ζ as an offset from the nearer tip, where the nodes crowd."""
-        half, cos, sin = (self.size * self.direction / 2)[hole], v.real, v.imag
-        sign = np.where(cos < 0, -1.0, 1.0)
-        tip = doubled.add((self.anchor[hole], 0j), doubled.exact_sum(self.shift[hole], sign * half))
-        return Points(tip[0], tip[1] + half * sin * (1j * self.ratio - sign * sin / (1 + abs(cos))))
+    def motions(self, hole: Array, v: Array, offsets: Array, tangent: Array) -> tuple[Array, Array]:
+        return np.array(1j), offsets - self.shift[hole]
 
-    def own_term(self, hole: Array, v: Array, tangent: Array) -> Array:
-        return self.squeeze / (v * v - self.squeeze) - 0.5j * tangent
+    def coordinate(self, hole: Array, offsets: Array) -> Array:
+        x, focus = (
+            (offsets - self.shift[hole]) / (self.size * self.direction / 2)[hole],
+            np.sqrt(1 - self.ratio**2),
+        )
+        radical = np.sqrt((x - focus) * (x + focus))
+        return (x + np.copysign(1, (x * radical.conj()).real) * radical) / (1 + self.ratio)
 
     @property
     def squeeze(self) -> float:
         return (1 - self.ratio) / (1 + self.ratio)
-
-    def rates(self, near: Neighbours, fixed: complex) -> tuple[Array, Array]:
-        half, focus = self.size * self.direction / 2, np.sqrt(1 - self.ratio**2)
-        hole, center = self._others(near, fixed)
-        other = np.concatenate((half[near.other], half.conj(), half.conj(), 0 * half)) / half[hole]
-        center, radius = (center - self.center[hole]) / half[hole], np.empty(len(hole))
-        threads.share(
-            curves.clearance,
-            len(hole),
-            costs.CLEARANCE * len(hole),
-            center,
-            other,
-            self.ratio,
-            radius,
-        )
-        foci = center[: -len(half)] + np.array([[-focus], [focus]]) * other[: -len(half)]
-        major = (abs(foci - focus) + abs(foci + focus)).min(axis=0) / 2
-        singular = (major + np.sqrt(np.maximum(major**2 - focus**2, 0))) / (1 + self.ratio)
-        most = np.arcsinh(2 * near.reach / self.size)
-        return (
-            self._least(hole, np.log(np.maximum(radius, 0.5)), most),
-            self._least(hole[: -len(half)], np.log(np.maximum(singular, 0.5)), 1.2 * most),
-        )
-
-    def amplitude(self) -> Array:
-        return self.ratio * self.size
 
     def fewest_nodes(self, digits: float) -> Array:
         return digits / np.arcsinh(4 / (self.size * (1 + self.ratio)))
@@ -146,6 +114,10 @@ class Circles(Holes):
     def radius(self) -> Array:
         return np.tanh(self.size / 2)
 
+    @property
+    def phase(self) -> Array:
+        return self.direction * np.exp(1j * self.center.imag)
+
     def boundary(self, hole: Array, v: Array) -> tuple[Array, Array]:
         u, turn = self.radius[hole] * v, np.exp(-2j * self.center.imag)[hole]
         # 2 artanh keeps the digits of a small circle, which NumPy's complex log1p does not.
@@ -154,22 +126,14 @@ class Circles(Holes):
             (1 + u * turn) * (1 - u)
         )
 
-    def own_term(self, hole: Array, v: Array, tangent: Array) -> Array:
-        u = self.radius[hole] * v
-        return u / (1 - u)
+    def motions(self, hole: Array, v: Array, offsets: Array, tangent: Array) -> tuple[Array, Array]:
+        u = (self.radius * np.exp(-2j * self.center.imag))[hole] * v
+        return 1j * (1 - u) / (1 + u), tangent * (-1j * self.size / np.sinh(self.size))[hole]
 
-    def rates(self, near: Neighbours, fixed: complex) -> tuple[Array, Array]:
-        hole, other, center, radius = near.slit, near.other, self.center, self.radius
-        depth, step = np.maximum(np.cos(center.imag), 1e-300), center[hole] - center[other]
-        chord = np.hypot(np.sinh(np.minimum(abs(step.real), 100) / 2), np.sin(step.imag / 2))
-        distance = 2 * np.arcsinh(chord / np.sqrt(depth[hole]) / np.sqrt(depth[other]))
-        nearest = np.maximum(np.tanh((distance - self.size[other]) / 2) / radius[hole], 0.5)
-        most = np.minimum(-np.log(radius), np.log1p(near.reach / (2 * radius * depth)))
-        singular = np.log(np.maximum(np.tanh(distance / 2) / radius[hole], 0.5))
-        return self._least(hole, np.log(nearest), most), self._least(hole, singular, most)
-
-    def amplitude(self) -> Array:
-        return self.radius
+    def coordinate(self, hole: Array, offsets: Array) -> Array:
+        step = offsets - self.shift[hole]
+        step = np.expm1(np.minimum(step.real, 100) + 1j * step.imag)
+        return step / (self.radius[hole] * (step + 1 + np.exp(-2j * self.center.imag)[hole]))
 
     def fewest_nodes(self, digits: float) -> Array:
         return -2 * digits / np.log(self.radius)

@@ -39,6 +39,11 @@ class Mesh(Frozen):
             points = bodies.take((body, None)).at(np.where(backward[:, None], cuts[:, ::-1], cuts))
         return cls(body, kind, count, np.stack(points, axis=-1).reshape(-1, 4), backward)
 
+    @classmethod
+    def empty(cls) -> "Mesh":
+        none = np.zeros(0, np.int64)
+        return cls(none, none, none, np.zeros((0, 4), complex), none > 0)
+
     @property
     def segments(self) -> Segments:
         return Segments(self.ends[:, ::2], self.ends[:, 1::2])
@@ -103,20 +108,31 @@ class Mesh(Frozen):
     def nodes(self) -> Points:
         return self.points(self.per_node(lambda rule: rule.nodes))
 
+    def charges(self, modes: Array) -> Array:
+        """The nodes' charges for these coefficients of the modes."""
+        charges = np.empty_like(modes)
+        for kind, count, _, nodes in self.groups():
+            charges[nodes] = np.linalg.solve(rule(kind, count).to_modes, modes[nodes].T).T
+        return charges
+
     def elements(self, tol: float) -> Elements:
+        spacing = self.per_node(lambda rule: rule.spacing) * abs(self.span)[self.element_of]
+        return self.zones(tol, self.first_node, self.nodes.offset, spacing)
+
+    def zones(self, tol: float, first_node: Array, offsets: Array, spacing: Array) -> Elements:
+        """The elements with these nodes, which are of the same order as their own."""
         length, void = abs(self.span), self.kind == VOID
         growth = series.zone_digits(tol) / self.count
         foci = self.ends[:, ::2].copy()
         foci[void] = foci[void].mean(axis=1, keepdims=True)
-        spacing = self.per_node(lambda rule: rule.spacing) * length[self.element_of]
         return Elements(
             self.kind.copy(),
             np.where(self.backward, -1.0, 0.0),
             self.ends.copy(),
             foci,
             length * np.where(void, np.exp(growth), np.cosh(growth / 2)),
-            self.first_node,
-            self.nodes.offset,
+            first_node,
+            offsets,
             series.guards(spacing),
         )
 

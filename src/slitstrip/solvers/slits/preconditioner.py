@@ -21,15 +21,12 @@ _ENTRIES = 60_000_000  # in all clusters together
 _ALONE = 100  # from this size on, LAPACK brings threads of its own
 
 
-def clusters(mesh: Mesh, near: Neighbours) -> Array:
-    """Each element's cluster. A body too large for one is cut into several."""
-    size = np.bincount(mesh.body, mesh.count)
-    length = np.bincount(mesh.body, abs(mesh.span))
-    most = max(200, min(_CLUSTER, _ENTRIES // int(size.sum())))
+def merged(size: Array, length: Array, near: Neighbours, most: int) -> Array:
+    """A label for each body's cluster, which grows over the tightest gaps to `most` unknowns."""
     tightness = near.gap / np.minimum(length[near.slit], length[near.other])
     tight = np.flatnonzero((tightness < _TIGHT) & (near.slit < near.other))
     tight = tight[np.argsort(tightness[tight], kind="stable")]
-    parent, merged = list(range(len(size))), size.tolist()
+    parent, total = list(range(len(size))), size.tolist()
 
     def root(body: int) -> int:
         while parent[body] != body:
@@ -38,10 +35,17 @@ def clusters(mesh: Mesh, near: Neighbours) -> Array:
 
     for pair in tight:
         one, other = root(near.slit[pair]), root(near.other[pair])
-        roomy = merged[one] + merged[other] <= (most if tightness[pair] < 0.01 else most // 4)
+        roomy = total[one] + total[other] <= (most if tightness[pair] < 0.01 else most // 4)
         if one != other and roomy:
-            parent[other], merged[one] = one, merged[one] + merged[other]
-    roots = np.array([root(body) for body in range(len(size))])
+            parent[other], total[one] = one, total[one] + total[other]
+    return np.array([root(body) for body in range(len(size))])
+
+
+def clusters(mesh: Mesh, near: Neighbours) -> Array:
+    """Each element's cluster. A body too large for one is cut into several."""
+    size = np.bincount(mesh.body, mesh.count)
+    most = max(200, min(_CLUSTER, _ENTRIES // int(size.sum())))
+    roots = merged(size, np.bincount(mesh.body, abs(mesh.span)), near, most)
     piece = (mesh.first_node[:-1] - series.starts(size.astype(int))[mesh.body]) // most
     return np.unique(roots[mesh.body] + len(size) * piece, return_inverse=True)[1]
 

@@ -158,7 +158,7 @@ def first_guess(bodies: Array, slits: int, near: Neighbours, tol: float) -> Piec
             for whole, part in zip((body, cuts, rate), parts, strict=True)
         )
     void, half = body >= slits, lengths[body] * (cuts[:, 1] - cuts[:, 0]) / 2
-    short_zone = zone_digits(1e-16) / np.where(void, np.log1p(3 / half), 2 * np.arcsinh(3 / half))
+    short_zone = _fewest(half, void, 1e-16)
     count = np.maximum(np.maximum(digits / np.maximum(rate, 1e-3), short_zone), 8)
     count = np.where(void, count, np.minimum(count, _MOST_MODES))
     return _ordered(body, cuts, _rounded(count, void))
@@ -181,3 +181,21 @@ def refined(pieces: Pieces, slits: int, residual: Array, goal: float) -> Pieces 
     left[split, 1] = right[:, 0] = right.mean(axis=1)
     both = np.concatenate
     return _ordered(both((body, body[split])), both((left, right)), both((count, count[split])))
+
+
+def _fewest(half: Array, void: Array | bool, tol: float) -> Array:
+    """The modes that keep an element's zone short of its second wall images."""
+    return zone_digits(tol) / np.where(void, np.log1p(3 / half), 2 * np.arcsinh(3 / half))
+
+
+def thinned(pieces: Pieces, bodies: Array, share: Array | float) -> Pieces:
+    """The same elements with this share of their modes."""
+    half = abs(bodies[:, 1] - bodies[:, 0])[pieces.body] * np.diff(pieces.cuts)[:, 0] / 2
+    count = np.maximum(np.maximum(share * pieces.modes, _fewest(half, False, 1e-6)), 6)
+    return pieces._replace(modes=_rounded(np.minimum(count, _MOST_MODES + 32), False))
+
+
+def limited(pieces: Pieces, bodies: Array, most: int) -> Pieces:
+    """With about `most` modes on each slit, unless that is far more than doubles can use."""
+    share = most / np.bincount(pieces.body, pieces.modes)
+    return thinned(pieces, bodies, np.minimum(share, 1.4)[pieces.body])

@@ -16,7 +16,7 @@ from .equations import Equations, Floating
 from .mesh import Mesh
 
 _ROUNDS = 10
-_ROUNDING = "rounding error allows no more for this geometry"
+ROUNDING = "rounding error allows no more for this geometry"
 
 Data = Callable[[Points, Array], Array]
 
@@ -64,8 +64,7 @@ def solve(
     it scatters about zero, and its typical size is reported instead.
     """
     if not len(bodies.anchor):
-        none = np.zeros(0, np.int64)
-        empty = Density(Mesh.of(bodies, 0, none, np.zeros((0, 2)), none), np.zeros(0), tol)
+        empty = Density(Mesh.empty(), np.zeros(0), tol)
         return Solution(empty, np.zeros(0), 0.0, scale, "", np.zeros((0, 0)))
     ends = bodies.z
     near = neighbours(ends, 1.5)
@@ -92,7 +91,7 @@ def solve(
         name = f"slit {body}" if body < slits else f"void {body - slits}"
         error, cause = 1.25 * worst, f"the boundary of {name} could not be resolved"
         if final := worst <= 4 * noise:
-            error, cause = max(float(np.sqrt(np.mean(misses**2))), worst / 6), _ROUNDING
+            error, cause = max(float(np.sqrt(np.mean(misses**2))), worst / 6), ROUNDING
         elif final := worst <= 10 * left:
             cause = "the linear solver made no more progress"
         error = max(error, floor, left)

@@ -1,6 +1,8 @@
 """The collocation equations of a layer: as a product, or as dense blocks."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,30 +17,40 @@ from .mesh import Mesh
 from .rules import GREEN
 
 
+def tabulated(
+    kernel: Callable[..., None], search: tuple[Any, ...], parts_each: int = 1
+) -> close.Corrections:
+    """Run a kernel that counts each element's close rows and then, if they fit, fills them.
+
+    `search` starts with the elements. An entry has so many parts: two if it is complex.
+    """
+    nodes = np.diff(search[0].first_node)
+    rows, seconds = np.zeros(len(nodes) + 1, np.int64), costs.SEARCH * nodes.sum()
+    counted = close.Corrections(rows, rows, np.empty(0, np.int64), np.empty(0))
+    threads.share(kernel, len(nodes), seconds, *search, True, counted)
+    first_row, first_entry = series.starts(rows[1:]), series.starts(rows[1:] * nodes * parts_each)
+    if first_entry[-1] > limits.STORED_ENTRIES:
+        raise AccuracyError(
+            f"the slits lie so close to so many others that they need "
+            f"{first_entry[-1]:,} stored entries, past the limit of "
+            f"{limits.STORED_ENTRIES:,}: use fewer slits or wider gaps"
+        )
+    targets, entries = np.empty(first_row[-1], np.int64), np.empty(first_entry[-1])
+    corrections = close.Corrections(first_row, first_entry, targets, entries)
+    products = parts_each * float(rows[1:] @ nodes**2)
+    seconds = costs.ROW_ENTRY * len(entries) + costs.ROW_PRODUCT * products
+    threads.share(kernel, len(nodes), seconds, *search, False, corrections)
+    return corrections
+
+
 class System:
     """The map from nodal charges to the potential at the nodes."""
 
     def __init__(self, mesh: Mesh, tol: float) -> None:
-        self.mesh, self._tol = mesh, tol
-        self._parts = mesh.elements(tol)
-        count, size = len(mesh.body), len(mesh.element_of)
+        self.mesh, self._tol, self._parts = mesh, tol, mesh.elements(tol)
         search = self._parts, tree.build(mesh.nodes, 32, False), *mesh.tables()
-        rows = np.zeros(count + 1, np.int64)
-        counted = close.Corrections(rows, rows, np.empty(0, np.int64), np.empty(0))
-        threads.share(close.tabulate, count, costs.SEARCH * size, *search, True, counted)
-        first_row, first_entry = series.starts(rows[1:]), series.starts(rows[1:] * mesh.count)
-        if first_entry[-1] > limits.STORED_ENTRIES:
-            raise AccuracyError(
-                f"the slits lie so close to so many others that they need "
-                f"{first_entry[-1]:,} stored entries, past the limit of "
-                f"{limits.STORED_ENTRIES:,}: use fewer slits or wider gaps"
-            )
-        targets, entries = np.empty(first_row[-1], np.int64), np.empty(first_entry[-1])
-        self._close = close.Corrections(first_row, first_entry, targets, entries)
+        self._close = first_row, first_entry, _, entries = tabulated(close.tabulate, search)
         self._matrix = blocks.BlockDiagonal(first_row, mesh.first_node, first_entry, entries)
-        products = float(rows[1:] @ mesh.count**2)
-        seconds = costs.ROW_ENTRY * len(entries) + costs.ROW_PRODUCT * products
-        threads.share(close.tabulate, count, seconds, *search, False, self._close)
 
     @cached_property
     def _sum(self) -> Sum:

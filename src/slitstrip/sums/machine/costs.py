@@ -21,10 +21,10 @@ ROW_PRODUCT = 1e-10  # ... and each product that turns its modes into nodes
 BLOCK_ENTRY = 3e-9  # filling an entry of a dense block
 PRODUCT_ENTRY = 4e-10  # multiplying by one
 INVERSE_ENTRY = 5e-9  # inverting a small block, for each entry
+NORMAL_PRODUCT = 4e-11  # a product in a block's normal equations
 COARSE_ROW = 5e-6  # a row of the coarse level's sparse factor
 EXTENDED_PAIR = 1e-7  # a source and a target in pairs of doubles
 
-HOLE_NODE = 5e-8  # a node's weights in the map's equation
 EXTREME_MODE = 6e-8  # a mode of a hole whose image's ends are sought
 BANK_MODE = 1e-8  # the same for each point on its two banks
 CLEARANCE = 2e-7  # a pair of ellipses

@@ -39,7 +39,7 @@ class Probes(NamedTuple):
     """For each target, what `Series` is told of it and what it returns."""
 
     slack: Array
-    side: float
+    side: Array
     owner: Array
     values: Array
     places: Array
@@ -55,7 +55,7 @@ class Corrections(NamedTuple):
 
 
 @helper
-def _find(
+def find(
     parts: Elements,
     element: int,
     wall: int,
@@ -103,7 +103,7 @@ def _find(
 
 
 @helper
-def _seen(
+def seen_from(
     ends: Array,
     element: int,
     wall: int,
@@ -136,7 +136,7 @@ def _plane_log(d: complex, guard: float) -> float:
 
 
 @helper
-def _plane_cauchy(d: complex, guard: float, periodic: bool) -> complex:
+def plane_cauchy(d: complex, guard: float, periodic: bool) -> complex:
     """The same for 1/d in the CAUCHY sum; for a periodic element, the whole term."""
     if norm(d) > 2 * guard * guard and not periodic:
         return reciprocal(d)
@@ -163,10 +163,16 @@ def correct(
         first, count = first_mode[element], first_mode[element + 1] - first_mode[element]
         kind = parts.kind[element]
         for wall in range(-1, 2):
-            for hit in range(_find(parts, element, wall, tree, start, stop, stack, found)):
+            for hit in range(find(parts, element, wall, tree, start, stop, stack, found)):
                 target = found[hit]
-                seen, z = _seen(
-                    parts.ends, element, wall, anchor[target], offset[target], slack[target], side
+                seen, z = seen_from(
+                    parts.ends,
+                    element,
+                    wall,
+                    anchor[target],
+                    offset[target],
+                    slack[target],
+                    side[target],
                 )
                 place = modes(kind, parts.shape[element], seen, what, count, out)
                 if place != CLEAR and wall == 0 and places[target] != INSIDE:
@@ -184,7 +190,7 @@ def correct(
                     if what == POTENTIAL:
                         value -= charges[node].real * _plane_log(d, parts.guards[node])
                     else:
-                        value -= charges[node] * _plane_cauchy(d, parts.guards[node], kind == DISK)
+                        value -= charges[node] * plane_cauchy(d, parts.guards[node], kind == DISK)
                 if wall:
                     value = -value if what == POTENTIAL else value.conjugate()
                 values[target] += value
@@ -216,10 +222,12 @@ def tabulate(
         first, row = parts.first_node[element], 0
         count = parts.first_node[element + 1] - first
         for wall in range(-1, 2):
-            hits = _find(parts, element, wall, tree, zero, len(anchor), stack, found)
+            hits = find(parts, element, wall, tree, zero, len(anchor), stack, found)
             for hit in range(0 if counting else hits):
                 target = found[hit]
-                seen, z = _seen(parts.ends, element, wall, anchor[target], offset[target], 0.0, 1.0)
+                seen, z = seen_from(
+                    parts.ends, element, wall, anchor[target], offset[target], 0.0, 1.0
+                )
                 modes(parts.kind[element], parts.shape[element], seen, zero + POTENTIAL, count, out)
                 rows[first_row[element] + row + hit] = target
                 place, sign = first_entry[element] + (row + hit) * count, -1.0 if wall else 1.0

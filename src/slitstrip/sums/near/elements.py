@@ -32,7 +32,7 @@ class Seen(NamedTuple):
     b: complex
     span: complex  # B - A
     height: float  # Im A
-    slack: float  # this close to the element, z is on it ...
+    slack: float  # this close to the element, z is on it (if negative, rounding adds nothing) ...
     side: float  # ... on this bank
 
 
@@ -160,7 +160,8 @@ def modes(kind: int, shape: float, z: Seen, what: int, count: int, out: Array) -
     out[count] = 0.0
     if kind == DISK:
         return _disk(shape, z, what == SLOPE, count, out)
-    per_half, slack = 2.0 * reciprocal(z.span), z.slack / (0.5 * sqrt(norm(z.span))) + 2e-15
+    per_half, slack = 2.0 * reciprocal(z.span), z.slack / (0.5 * sqrt(norm(z.span)))
+    slack = -slack if slack < 0 else slack + 2e-15
     z = Seen(z.a * per_half, z.b * per_half, z.span, z.height, slack, z.side)
     if kind == VOID:
         return _void(z, what == SLOPE, count, out)

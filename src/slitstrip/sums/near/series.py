@@ -57,7 +57,7 @@ class Series(NamedTuple):
         self,
         points: Points,
         slack: Array | None = None,
-        side: float = 1.0,
+        side: Array | float = 1.0,
         owner: Array | None = None,
     ) -> tuple[Array, Array]:
         """The values, and each point's place: CLEAR, INSIDE, or AT_START/AT_STOP + 2·element.
@@ -85,7 +85,7 @@ class Series(NamedTuple):
         density = close.Density(self.what, self.first_mode, *carried)
         slack = np.zeros(count) if slack is None else slack
         owner = np.full(count, -1) if owner is None else owner
-        probes = close.Probes(slack, side, owner, values, places)
+        probes = close.Probes(slack, np.full(count, side, float), owner, values, places)
         each = costs.CLOSED_FORM + costs.CLOSED_FORM_MODE * len(self.charges) / len(self.carried)
         threads.share(close.correct, count, each * count, self.parts, plan.targets, density, probes)
         return values.real if real else values, places

@@ -1,0 +1,95 @@
+"""The least-squares inverse of the map's linear equations on each cluster of close slits."""
+
+import numpy as np
+
+from ..._base.checks import Array
+from ...geometry.neighbours import Neighbours
+from ...sums.machine import costs, threads
+from ...sums.near import dipoles
+from ...sums.near.series import starts
+from ..slits.preconditioner import merged
+from .dipoles import Banks
+
+_CLUSTER = 2500  # values of m
+_ENTRIES = 10_000_000  # of their squares, in all clusters together
+
+
+def _places(group: Array, sizes: Array | int = 1) -> tuple[Array, Array, Array]:
+    """Items sorted by group, where each group's start, and each item's place in its own."""
+    order, first = np.argsort(group, kind="stable"), starts(np.bincount(group))
+    before, place = starts(np.broadcast_to(sizes, len(group))[order]), np.empty_like(group)
+    place[order] = before[:-1] - before[first[group[order]]]
+    return order, first, place
+
+
+class Blocks:
+    """The unknowns are Re m and Im m in turn, and then three parameters for each slit's hole."""
+
+    def __init__(self, banks: Banks, near: Neighbours) -> None:
+        layout, mesh, self._banks = banks.layout, banks.layout.mesh, banks
+        first = layout.first_unknown[np.flatnonzero(np.diff(mesh.body, prepend=-1))]
+        size, points = np.diff(first, append=layout.size), np.bincount(layout.slit)
+        most = max(100, min(_CLUSTER, _ENTRIES // layout.size))
+        roots = merged(size, np.bincount(mesh.body, abs(mesh.span)), near, most)
+        # Blocks of one shape lie together, and are factorised together.
+        shape = [np.bincount(roots, each).astype(int)[roots] for each in (2 * points, 2 * size + 3)]
+        keys = (shape[1] * (shape[0].max() + 1) + shape[0]) * len(roots) + roots
+        _, leaders, group = np.unique(keys, return_index=True, return_inverse=True)
+        self._height, self._width = height, width = shape[0][leaders], shape[1][leaders]
+        unknowns, first_column = np.bincount(group, size).astype(int), starts(width)
+        column, slit = _places(group, size)[2] - first, np.arange(len(size)).repeat(size)
+        holes = (2 * unknowns[group] + 3 * _places(group)[2])[:, None] + np.arange(3)
+        real = first_column[group[slit]] + column[slit] + np.arange(layout.size)
+        places = np.column_stack((real, real + unknowns[group[slit]]))
+        columns = np.argsort(np.append(places, first_column[group, None] + holes))
+        elements, first_element, _ = _places(group[mesh.body])
+        points, first_point, row = _places(home := group[layout.slit], 2)
+        self._groups = dipoles.Groups(
+            first_element=first_element,
+            elements=elements,
+            first_point=first_point,
+            points=points,
+            first_column=first_column,
+            columns=columns,
+            unknowns=unknowns,
+            first_entry=starts(height * width),
+            group_of=home,
+            row=row,
+            column=column[mesh.body] + layout.first_unknown,
+        )
+        rows = self._groups.first_entry[home, None] + (row[:, None] + [0, 1]) * width[home, None]
+        self._hole_entries = rows + holes.T[:, layout.slit, None]
+        self._first_factor = starts(width * width)
+        self._matrices = np.empty(self._groups.first_entry[-1])
+        self._factors = np.empty(self._first_factor[-1])
+        self._runs = np.flatnonzero(np.diff(keys[leaders] // len(roots), prepend=-1, append=-1))
+        self.seconds = float(costs.NORMAL_PRODUCT * (height + 200) @ (width * width))
+
+    def _factorise(self, start: int, stop: int) -> None:
+        edges = np.unique(np.clip(self._runs, start, stop))
+        for low, high in zip(edges, edges[1:], strict=False):
+            width, first, entry = self._width[low], self._first_factor, self._groups.first_entry
+            matrices = self._matrices[entry[low] : entry[high]].reshape(high - low, -1, width)
+            normal = self._factors[first[low] : first[high]].reshape(-1, width, width)
+            np.matmul(matrices.transpose(0, 2, 1), matrices, out=normal)
+            normal.reshape(high - low, -1)[:, :: width + 1] *= 1 + 2e-14
+            normal[:] = np.linalg.cholesky(normal)
+
+    def renew(self, normals: Array, slopes: Array) -> None:
+        """For the rows Re(normals · h) + slopes · parameters; `slopes` is (3, points, 2)."""
+        banks, count = self._banks, len(self._width)
+        self._matrices[:] = 0
+        self._matrices[self._hole_entries] = slopes
+        field = banks.parts, banks.tree, banks.tables, banks.close, self._groups, normals
+        seconds = costs.BLOCK_ENTRY * len(self._matrices)
+        threads.share(dipoles.fill, count, seconds, *field, self._matrices)
+        threads.share(self._factorise, count, self.seconds)
+
+    def __call__(self, right: Array) -> Array:
+        out, seconds = (
+            np.empty(len(self._groups.columns)),
+            2 * costs.PRODUCT_ENTRY * len(self._matrices),
+        )
+        blocks = self._groups, self._matrices, self._first_factor, self._factors
+        threads.share(dipoles.least_squares, len(self._width), seconds, *blocks, right, out)
+        return out

@@ -1,0 +1,97 @@
+"""The map as the solver finds it: g = F⁻¹ is the field of dipoles on the slits."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.checks import EPS, Array
+from ..._base.frozen import Frozen
+from ...geometry.frame import HALF_HEIGHT, Points
+from ...geometry.strip import Strip
+from ...sums.near.elements import SLOPE, VALUE
+from ...sums.near.series import Series
+from ..slits.mesh import Mesh
+from .dipoles import Layout
+from .expansion import Expansion
+from .fourier import Fourier, quick_size
+from .inversion import Inversion
+from .shapes import Holes
+
+_MOST_NODES = 2048  # on a hole: past this, inverting g at each point is about as quick
+_THIN = 1e-3  # a ratio below which a series would lose the derivative's digits at the tips
+
+
+@dataclass(frozen=True, eq=False)
+class DipoleMap(Frozen):
+    """On the standard strip. What F needs is built on first use."""
+
+    strip: Strip
+    holes: Holes
+    mesh: Mesh
+    dipoles: Array
+    constant: float  # g = z + h - constant
+    tol: float
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self.mesh)
+
+    @cached_property
+    def _field(self) -> Series:
+        return self._layout.series(VALUE, self.dipoles, self.tol)
+
+    def backward(self, points: Points, slack: Array, side: Array | float) -> Array:
+        return self._field(points, slack, side)[0] - self.constant
+
+    @cached_property
+    def _inversion(self) -> Inversion:
+        layout, slits = self._layout, self.strip._standard
+        slope = layout.series(SLOPE, self.dipoles, self.tol)
+        return Inversion(
+            slits,
+            self.holes,
+            self.backward,
+            lambda *at: slope(*at)[0],
+            layout.slit,
+            layout.angles(slits),
+        )
+
+    @cached_property
+    def _series(self) -> Expansion | None:
+        """F - ξ as Fourier series on the holes, unless they would be too long."""
+        holes, found = self.holes, dict[int, Array]()
+        counts = quick_size(2.5 * np.bincount(self.mesh.body, self.mesh.count))
+        goal, pending = (
+            np.maximum(self.tol / 40, 2 * EPS * np.maximum(holes.size, 1)),
+            np.arange(len(counts)),
+        )
+        while len(pending):
+            if holes.sharpness < _THIN or counts.max() > _MOST_NODES:
+                return None
+            grid = Fourier(counts[pending])
+            rising, falling = grid.analyse(self._inversion.on_holes(pending[grid.hole], grid.v))
+            own = falling - holes.squeeze**grid.k * rising  # the rest is analytic inside the hole
+            last = np.nan_to_num(abs(own), nan=1) * (
+                grid.k > grid.n // 2 - np.maximum(3, grid.n // 16)
+            )
+            tail, pending = np.maximum.reduceat(last, grid.first_mode[:-1]), pending[grid.order]
+            found.update(zip(pending.tolist(), np.split(own, grid.first_mode[1:-1]), strict=True))
+            pending, tail = pending[tail > goal[pending]], tail[tail > goal[pending]]
+            counts[pending] = quick_size(
+                1.3 * counts[pending] * np.log(goal[pending]) / np.log(np.minimum(tail, 0.1))
+            )
+        modes = np.concatenate([found[hole] for hole in np.argsort(counts, kind="stable").tolist()])
+        return Expansion(
+            holes, counts, modes, complex(self.strip._frame.zero, HALF_HEIGHT), self.tol
+        )
+
+    def value(self, points: Points, slack: Array) -> Array:
+        return (
+            self._series.value(points, slack) if self._series else self._inversion(points, slack)[0]
+        )
+
+    def slope(self, points: Points, slack: Array) -> Array:
+        return (
+            self._series.slope(points, slack) if self._series else self._inversion(points, slack)[1]
+        )

@@ -1,0 +1,150 @@
+"""Dipoles m on a mesh, and their field h = Σ ∫ m dζ / (z - ζ) with its wall images.
+
+h is real on the walls, and its value on a right bank is 2πi m above that on the left.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.checks import Array
+from ...geometry.frame import Points, Segments
+from ...sums.far.plan import CAUCHY, Sum
+from ...sums.machine import costs, threads
+from ...sums.near import close, dipoles, series
+from ...sums.near.close import Elements
+from ...sums.near.elements import PANEL, SLOPE, TIP
+from ...sums.near.series import Series, starts
+from ..slits.mesh import Mesh
+from ..slits.system import tabulated
+from .rules import BACK_TIP, Rule, rule, shapes
+
+_KINDS = 8
+
+
+class Layout:
+    """Where a mesh's nodes, unknowns and points lie. Neighbouring panels share an unknown."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh = mesh
+        keys = mesh.count * _KINDS + np.where(mesh.backward, BACK_TIP, mesh.kind) + TIP
+        distinct, self._which = np.unique(keys, return_inverse=True)
+        self._sorts = [(key % _KINDS - TIP, key // _KINDS) for key in distinct.tolist()]
+        self._rules = [rule(*sort) for sort in self._sorts]
+        self.first_node, self.node_element, self._at_nodes = self._spread(lambda r: r.nodes)
+        self.first_point, self.element, self._at_points = self._spread(lambda r: r.points)
+        joined = (mesh.kind == PANEL) | mesh.backward
+        ends = starts(np.diff(self.first_node) - joined)
+        self.first_unknown, self.size = ends[:-1] - joined, int(ends[-1])
+        behind = (self.first_unknown - self.first_node[:-1])[self.node_element]
+        self.unknown, self.slit = np.arange(len(behind)) + behind, mesh.body[self.element]
+
+    def _spread(self, read: Callable[[Rule], Array]) -> tuple[Array, Array, Array]:
+        """Where each element's entries start, their element, and their places in the rules'."""
+        sizes = np.array([len(read(each)) for each in self._rules], int)
+        counts = sizes[self._which]
+        first, element = starts(counts), np.arange(len(counts)).repeat(counts)
+        return (
+            first,
+            element,
+            np.arange(first[-1]) + (starts(sizes)[self._which] - first[:-1])[element],
+        )
+
+    def per_node(self, read: Callable[[Rule], Array]) -> Array:
+        return np.concatenate([*map(read, self._rules)])[self._at_nodes]
+
+    def per_point(self, read: Callable[[Rule], Array]) -> Array:
+        return np.concatenate([*map(read, self._rules)])[self._at_points]
+
+    @cached_property
+    def weights(self) -> Array:
+        return self.per_node(lambda rule: rule.weights) * self.mesh.span[self.node_element]
+
+    @cached_property
+    def points(self) -> Points:
+        """Each is held from its element's nearer end, so that a slit's ends are met exactly."""
+        fraction, element = self.per_point(lambda rule: rule.points), self.element
+        end, ends = (fraction > 0.5) * 1, self.mesh.ends
+        step = (fraction - end) * self.mesh.span[element]
+        return Points(ends[element, 2 * end], ends[element, 2 * end + 1] + step)
+
+    def angles(self, slits: Segments) -> Array:
+        """e^(it) for each point's left bank, where z = centre + half · cos t."""
+        (anchor, offset), ends = self.points, slits.take(self.slit)
+        done, left = abs((anchor[:, None] - ends.anchor) + (offset[:, None] - ends.offset)).T
+        return ((done - left) + 2j * np.sqrt(done * left)) / (done + left)
+
+    def elements(self, tol: float) -> Elements:
+        mesh, element = self.mesh, self.node_element
+        offsets = mesh.ends[element, 1] + mesh.span[element] * self.per_node(lambda r: r.nodes)
+        return mesh.zones(tol, self.first_node, offsets, abs(self.weights))
+
+    def tables(self) -> dipoles.Tables:
+        matrices = [m.ravel() for each in self._rules for m in (each.to_modes, each.to_points)]
+        first = starts(np.array([*map(len, matrices)]))
+        places = first[2 * self._which], first[2 * self._which + 1]
+        own = self.mesh.count.copy(), self.first_unknown, self.first_point, self.weights
+        return dipoles.Tables(np.concatenate(matrices), *places, *own)
+
+    def _modes(self, m: Array) -> Iterator[tuple[int, int, Array, Array]]:
+        """For each distinct rule: kind, count, the elements, and their modes."""
+        for index, (sort, each) in enumerate(zip(self._sorts, self._rules, strict=True)):
+            elements = np.flatnonzero(self._which == index)
+            values = m[self.first_unknown[elements, None] + np.arange(len(each.nodes))]
+            yield *sort, elements, values @ each.to_modes.T
+
+    def values(self, m: Array, element: Array, fractions: Array) -> Array:
+        """m at these fractions of these elements."""
+        values, which = np.empty(len(element), complex), self._which[element]
+        for index, (kind, count, elements, modes) in enumerate(self._modes(m)):
+            these = np.flatnonzero(which == index)
+            own = modes[np.searchsorted(elements, element[these])]
+            values[these] = np.einsum("ij,ij->i", shapes(kind, count, fractions[these]), own)
+        return values
+
+    def series(self, what: int, m: Array, tol: float) -> Series:
+        """h, or for SLOPE its derivative, which is the field of the charges dm."""
+        mesh = self.mesh
+        coefficients, carried = (
+            np.empty(len(mesh.body_of), complex),
+            np.empty(len(mesh.body), complex),
+        )
+        for _, count, elements, modes in self._modes(m):
+            coefficients[mesh.first_node[elements, None] + np.arange(count)] = modes[:, :-1]
+            carried[elements] = modes[:, -1]
+        if what == SLOPE:
+            parts, charges = mesh.elements(tol), mesh.charges(coefficients)
+        else:
+            parts, charges = self.elements(tol), m[self.unknown] * self.weights
+        return Series(parts, what, mesh.first_node, coefficients, carried, charges, tol)
+
+
+class Banks:
+    """The map from m to h on both banks of the points, shape (points, 2)."""
+
+    def __init__(self, layout: Layout, tol: float) -> None:
+        self.layout, self.parts, self.tables = layout, layout.elements(tol), layout.tables()
+        nodes, guards = series.nodes_of(self.parts), self.parts.guards
+        self._sum = Sum(CAUCHY, nodes, layout.points, tol=tol / 100, guards=guards)
+        self.tree, slack = self._sum.targets, 2e-15 * abs(layout.mesh.span)[layout.element]
+        search = self.parts, self.tree, slack, self.tables
+        self.close: close.Corrections = tabulated(dipoles.tabulate, search, 2)
+        self._rows = (self.close.rows[:, None] & ~1 | [0, 1]).ravel()
+
+    def __call__(self, m: Array) -> Array:
+        layout, count = self.layout, len(self.layout.element)
+        products, banks = np.empty(len(self.close.rows), complex), np.empty((count, 2), complex)
+        own, seconds = np.empty(count, complex), 2 * costs.PRODUCT_ENTRY * len(self.close.entries)
+        work = len(layout.mesh.body), seconds, layout.first_node, self.tables, self.close
+        far = threads.share(
+            dipoles.multiply,
+            *work,
+            m,
+            products,
+            own,
+            meanwhile=lambda: self._sum(m[layout.unknown] * layout.weights),
+        )
+        far += np.bincount(self._rows, products.view(float), 2 * count).view(complex)
+        banks[:, 0], banks[:, 1] = far, far + 2j * np.pi * own
+        return banks

@@ -1,0 +1,82 @@
+"""Rules for a density of dipoles m, which is continuous along a slit and vanishes at its ends.
+
+Its values at Lobatto nodes are both the unknowns and the quadrature. The modes of an element are
+those of dm, then m at A. Nodes run along the slit, also where their element runs against it.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..._base.checks import Array
+from ...sums.near.elements import OVAL, PANEL, TIP
+
+BACK_TIP = -TIP
+
+
+class Rule(NamedTuple):
+    nodes: Array  # fractions of the way from A to B
+    weights: Array
+    to_modes: Array  # (count + 1, nodes)
+    points: Array  # where the equations are asked: more than there are nodes, and the slit's ends
+    importance: Array  # the square roots of their quadrature weights
+    to_points: Array  # (points, nodes)
+
+
+def _lobatto(count: int) -> tuple[Array, Array]:
+    k = np.arange(1, count - 2)
+    band = np.diag(np.sqrt(k * (k + 2) / ((2 * k + 1) * (2 * k + 3))), -1)
+    x, top = np.concatenate(([-1], np.linalg.eigvalsh(band), [1])), count - 1
+    values = legendre.legvander(x, top)
+    x -= (x * values[:, -1] - values[:, -2]) / (count * values[:, -1])  # Newton, for the last digit
+    return x, 2 / (count * top * legendre.legvander(x, top)[:, -1] ** 2)
+
+
+def shapes(kind: int, count: int, fractions: Array) -> Array:
+    """m for each mode, at these fractions: (fractions, count + 1)."""
+    values, k = np.zeros((len(fractions), count + 1)), np.arange(1, count)
+    if kind == OVAL:
+        angle = 2 * np.arctan2(np.sqrt(1 - fractions), np.sqrt(fractions))
+        values[:, 1:-1] = np.sin(angle[:, None] * k) / (-np.pi * k)
+    elif kind == PANEL:
+        p = legendre.legvander(2 * fractions - 1, count)
+        values[:, 0], values[:, 1:-1], values[:, -1] = (
+            fractions,
+            (p[:, 2:] - p[:, :-2]) / (4 * k + 2),
+            1,
+        )
+    else:
+        p = legendre.legvander(np.sqrt(fractions), 2 * count - 1)[:, 1::2]
+        values[:, 0], values[:, 1:-1] = p[:, 0], (p[:, 1:] - p[:, :-1]) / (4 * k + 1)
+    return values * (-1 if kind == BACK_TIP else 1)
+
+
+@lru_cache(256)
+def rule(kind: int, count: int) -> Rule:
+    if kind == BACK_TIP:
+        nodes, weights, to_modes, points, importance, to_points = rule(TIP, count)
+        parts = nodes, -weights, -to_modes[::-1], points, importance, to_points
+        return Rule(*(np.flip(part).copy() for part in parts))
+    more = count + 2 + count // (8 if kind == OVAL else 5)
+    if kind == OVAL:
+        angle, used = np.pi * np.arange(1, count) / count, slice(1, count)
+        nodes, weights = np.sin(angle / 2) ** 2, np.pi / count * np.sin(angle) / 2
+        points, shares = (
+            np.sin(np.pi / 2 * np.arange(more + 1) / more) ** 2,
+            np.full(more + 1, 1 / more),
+        )
+        shares[[0, -1]] /= 2
+    elif kind == PANEL:
+        (x, w), (y, shares), used = _lobatto(count + 1), legendre.leggauss(more + 1), slice(None)
+        nodes, weights, points, shares = (1 + x) / 2, w / 2, (1 + y) / 2, shares / 2
+    else:
+        s, w = (half[count + 1 :] for half in _lobatto(2 * count + 1))
+        y, shares = (half[more:] for half in legendre.leggauss(2 * more + 1))
+        nodes, weights, points, used = s * s, 2 * s * w, y * y, slice(count)
+        shares[0] /= 2
+    to_modes = np.zeros((count + 1, len(nodes)))
+    to_modes[used] = np.linalg.inv(shapes(kind, count, nodes)[:, used])
+    to_points = shapes(kind, count, points) @ to_modes
+    return Rule(nodes, weights, to_modes, points, np.sqrt(shares), to_points)
