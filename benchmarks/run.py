@@ -25,6 +25,7 @@ SECTIONS = {
     "untidy": maps.untidy,
     "map-gaps": maps.gaps,
     "composite": solvers.composite,
+    "crossing": solvers.crossing,
     "cores": solvers.two_cores,
     "sum": kernels.million,
     "break-even": kernels.break_even,

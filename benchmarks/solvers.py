@@ -179,3 +179,32 @@ def two_cores() -> None:
         turns = [max(pool.map(_one_capacity, [slits] * (1 + k % 2))) for k in range(40)]
     ceiling = 2 * np.median(np.divide(turns[::2], turns[1::2]))
     print(f"Two separate processes give {ceiling:.2f} times one.")
+
+
+def _fibres(count: int, joined: bool) -> tuple[float, int]:
+    """Of length 0.15, so dense that if they may, each is crossed once on average."""
+    width = 2 * count * (0.15 / np.pi) ** 2
+    strip, _ = ss.random_composite(count, length=0.15, width=width, joined=joined)
+    with cores(1):
+        ss.conduction(lattice(100))
+        return once(partial(ss.conduction, strip, tol=1e-8)), _peak_bytes()
+
+
+def crossing() -> None:
+    """Conduction at tol=1e-8 on one core, for disjoint and for crossing fibres."""
+    cases = (1000, False), (1000, True), (10_000, True)
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        times, memory = np.transpose([pool.submit(_fibres, *case).result() for case in cases])
+    rows = zip(cases, times, times / np.append(times[0], times[:-1]), memory, strict=True)
+    table(
+        "fibres | time | times the row above | memory",
+        (
+            [
+                f"{n:,} {'crossing' if j else 'disjoint'}",
+                duration(t),
+                f"{r:.1f}",
+                f"{m / 1e9:.1f} GB",
+            ]
+            for (n, j), t, r, m in rows
+        ),
+    )

@@ -97,7 +97,7 @@ def assert_honest(true_error, result, tol):
 def command(*arguments, **options):
     line = [sys.executable, "-m", "slitstrip", *map(str, arguments)]
     done = subprocess.run(line, capture_output=True, text=True, timeout=200, **options)
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     return done
 
 
@@ -126,3 +126,14 @@ def scatter(count, seed, shortest=0.1, longest=2.5):
         if abs(center.imag) + abs(half.imag) < HALF and not (across & (abs(crossing) <= 1)).any():
             slits.append((center - half, center + half))
     return np.array(slits)
+
+
+def joined(*parts, **options):
+    slits = np.concatenate([np.reshape(part, (-1, 2)) for part in parts])
+    return ss.Strip(slits, joined=options.pop("joined", True), **options)
+
+
+def rectangle(width, height, center=0):
+    return ss.polygon(
+        center + np.array([-1, 1, 1, -1]) * width / 2 + np.array([-1, -1, 1, 1]) * height * 0.5j
+    )

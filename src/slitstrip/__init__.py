@@ -9,8 +9,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._base.errors import AccuracyError, GeometryError, PrecisionWarning
+from .geometry.composite import random_composite
+from .geometry.shapes import polygon, polyline
 from .geometry.strip import LabelledStrip, Strip
-from .geometry.voids import random_composite
 from .saving import pickles as _pickles
 
 __version__ = "0.2.0"
@@ -56,6 +57,8 @@ __all__ = [
     "draw",
     "flow",
     "load",
+    "polygon",
+    "polyline",
     "preimage",
     "random_composite",
     "read",

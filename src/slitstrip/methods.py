@@ -3,12 +3,24 @@
 from typing import Any
 
 from ._base import checks
+from ._base.errors import GeometryError
 from .geometry.strip import Strip
 from .solvers import default
 from .solvers.interface import Method, Options
 
 
 def for_map(strip: Strip, method: Any, tol: Any, nodes: Any, ratio: Any) -> tuple[Method, Options]:
+    refuse_unmappable(strip, "the conformal map")
+    return _chosen(strip, method, tol, nodes, ratio)
+
+
+def refuse_unmappable(strip: Strip, what: str) -> None:
+    if strip._meets or strip._frame.open:
+        cause = "joined slits" if strip._meets else "an open channel"
+        raise GeometryError(f"{what} is for disjoint slits between two walls, not for {cause}")
+
+
+def _chosen(strip: Strip, method: Any, tol: Any, nodes: Any, ratio: Any) -> tuple[Method, Options]:
     if method not in ("spectral", "neumann"):
         raise ValueError(f"method must be 'spectral' or 'neumann', not {method!r}")
     if ratio is not None and not 0 < checks.finite(ratio, "ratio") <= 1:
@@ -28,4 +40,6 @@ def for_field(
 ) -> tuple[Method, Options]:
     if method == "spectral" and (nodes is not None or ratio is not None):
         raise ValueError("nodes and ratio belong to method='neumann'; the default needs only tol")
-    return for_map(strip, method, tol, nodes, ratio)
+    if method == "neumann":
+        refuse_unmappable(strip, "method='neumann'")
+    return _chosen(strip, method, tol, nodes, ratio)

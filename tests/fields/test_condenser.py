@@ -154,7 +154,7 @@ def test_each_e_fold_of_a_tee_s_gap_adds_16_over_pi(angle):
 def test_a_narrow_gap_costs_its_logarithm_and_only_there():
     def counts(gap):
         mesh = ss.condenser([*narrow("tee", gap), (5, 6)])._field.mesh
-        return np.bincount(mesh.body, mesh.count)
+        return np.bincount(mesh.edge, mesh.count)
 
     assert counts(1e-6).sum() < 2.5 * counts(1e-3).sum() and counts(1e-6)[2] < 20
 

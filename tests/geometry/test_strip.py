@@ -34,7 +34,7 @@ def test_bad_slits_are_named(slits, words, named):
     assert pickle.loads(pickle.dumps(caught.value)).slits == named
 
 
-@pytest.mark.parametrize("walls", [(1, 0), (0, np.inf), (0,), 3, "ab"])
+@pytest.mark.parametrize("walls", [(1, 0), (-np.inf, 0), (0,), 3, "ab"])
 def test_bad_walls(walls):
     with pytest.raises(ss.GeometryError, match="wall"):
         ss.Strip([], walls=walls)

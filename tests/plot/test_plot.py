@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import FOUR, TWENTY_ONE
+from cases import FOUR, HALF, TWENTY_ONE, joined, rectangle
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
@@ -39,6 +39,9 @@ def test_no_streamline_leaks_through_a_slit():
     [
         (lambda: ss.condenser(FOUR, [1, -2, 3, 0]), "Equipotentials"),
         (lambda: ss.condenser([]), "Equipotentials"),
+        (lambda: ss.flow(joined([(0, 1j)], walls=(0, np.inf))), "Streamlines"),
+        (lambda: ss.conduction([], voids=[(0, 1)]), "Isotherms"),
+        (lambda: ss.stripline(joined(rectangle(1, 0.2)), tol=1e-4), "no loss"),
         (lambda: ss.flow([]), "Streamlines"),
         (lambda: ss.flow(FOUR, speed=0), "Streamlines"),
         (lambda: ss.flow(FOUR, speed=0, rotations=1), "Streamlines"),
@@ -72,3 +75,14 @@ def test_a_flow_has_arrows_and_promises_only_what_it_draws():
     (arrows,) = (shape for shape in axes.collections if hasattr(shape, "U"))
     assert (arrows.U < 0).all() and "red" in axes.get_title()
     assert "red" not in ss.draw(ss.flow([(-1, 1)], speed=0, circulations=1)).get_title()
+
+
+def test_closed_bodies_are_filled_but_shields_stay_open():
+    bump = ss.polyline(np.array([3, 4 + 1j, 5]) - 1j * HALF)
+    strip = joined(rectangle(2, 2), rectangle(1, 1), bump, ss.polyline([-3, -2, -2 + 1j]))
+    axes = ss.draw(strip, Figure().subplots())
+    (filled,) = (c for c in axes.collections if isinstance(c, PolyCollection))
+    assert [np.ptp(path.vertices[:, 0]) for path in filled.get_paths()] == [1, 2]
+    assert [path.vertices[:, 0].min() for path in filled.get_paths()] == [-0.5, 3]
+    lines = next(c for c in axes.collections if len(c.get_paths()) == len(strip.slits))
+    assert len(np.unique(lines.get_edgecolors(), axis=0)) == 4

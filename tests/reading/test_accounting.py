@@ -77,7 +77,7 @@ def test_what_programs_print(saved, text):
         ("id,x1,y1,x2,y2\n1,0,0,1,0\nAverage,7,0,9,0", "line 3.*totals"),
         ("xmin xmax ymin ymax\n0 1 0.5 0.5", "line 1: these columns"),
         ("Left Right Low High\n0 1 0.5 0.5", "line 1: these columns"),
-        ("0 -1\n0.2 0.5\n\n1 1.2\n2 3", "may be points x, y or the ends"),
+        ("0 -1\n0.2 0.5\n1 1.2\n2 3", "may be points x, y or the ends"),
         (octave(p=ROWS, q=ROWS), "which variable"),
         (octave(slits=ROWS) + "# name: levels\n# type: double_range\n1 2 1", "double_range"),
         ("A =\n Columns 1 and 2:\n 2 -1\n 1 1\n Columns 3 and 4:\n 3.5 0.5", "blocks of columns"),

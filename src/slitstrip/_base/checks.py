@@ -52,7 +52,7 @@ def bank(side: Any) -> float:
     return float(side)
 
 
-def per_slit(values: Any, count: int, name: str, dtype: type = float) -> Array:
+def per_slit(values: Any, count: int, name: str, dtype: type = float, noun: str = "slit") -> Array:
     """One finite number for each slit, from a list of them or from one for all."""
     try:
         array = np.asarray(values)
@@ -64,10 +64,11 @@ def per_slit(values: Any, count: int, name: str, dtype: type = float) -> Array:
         raise ValueError(f"{name} must be {kind}, not {values!r:.60}") from None
     if array.ndim and array.shape != (count,):
         given = array.size if array.ndim == 1 else f"an array of shape {array.shape} as"
-        raise ValueError(f"got {given} {name} for {count} slits: give one each, or one for all")
+        nouns = "bodies" if noun == "body" else f"{noun}s"
+        raise ValueError(f"got {given} {name} for {count} {nouns}: give one each, or one for all")
     if not np.isfinite(array).all():
         index = int(np.argmin(np.isfinite(array)))
-        where = f" (slit {index})" if array.ndim else ""
+        where = f" ({noun} {index})" if array.ndim else ""
         raise ValueError(f"{name} must be finite, not {array.flat[index]}{where}")
     return array if array.ndim else np.full(count, array)
 

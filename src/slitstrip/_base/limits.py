@@ -1,6 +1,7 @@
 """The sizes past which a job is refused, each checked before the memory is taken."""
 
 SLITS = 200_000
+CONTACTS = 1_000_000  # crossings, and ends that meet another slit
 MATRIX_SLITS = 2_000  # a capacitance matrix costs one solve per slit
 UNKNOWNS = 4_000_000  # nodes on all boundaries together
 NODES_PER_CURVE = 32_768

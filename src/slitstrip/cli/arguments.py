@@ -1,5 +1,7 @@
 """Lists and pairs on the command line, which people write with commas or with spaces."""
 
+import os
+
 from ..tasks import TASKS
 from ..tasks.options import PAIR, is_value
 
@@ -13,6 +15,9 @@ def gather_lists(arguments: list[str]) -> list[str]:
     result: list[str] = []
     for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
         flag, _, value = argument.partition("=")
+        if flag == "--joined" and (value or is_value(following) and not os.path.exists(following)):
+            result += ["--join-distance", value] if value else ["--join-distance"]
+            continue
         if flag in _PAIRS and value:
             result.append(flag)
             argument = value

@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from .. import tasks
-from ..geometry.strip import Strip, slit_count
+from ..geometry.strip import LabelledStrip, Strip, slit_count
 from ..reading import source, units
+from ..reading.geometry import walls_in
 from ..saving.atomic import check_output
 from ..saving.summary import Summary
 from ..tasks import files
@@ -22,7 +23,13 @@ from .tables import as_text, fitted
 _PICTURES = ".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps"
 _PATH = Kind(str, "PATH")
 _SHARED = (
-    Option("walls", PAIR, "The walls' heights; otherwise the file's, or -pi/2 and pi/2."),
+    Option(
+        "walls",
+        PAIR,
+        "The walls' heights; the top may be inf. Otherwise the file's, or -pi/2 and pi/2.",
+    ),
+    Option("joined", SWITCH, "Let slits meet, cross and end on a wall. A distance may follow."),
+    Option("join_distance", Kind(float, "DISTANCE"), "The same, for ends up to this far apart."),
     Option("json", SWITCH, "Print JSON instead of a table."),
     Option("plot", _PATH, "Draw a picture: .png, .pdf or .svg."),
     Option("out", _PATH, "Save the result: .npz, .json, .csv or .mat."),
@@ -32,7 +39,8 @@ _SHARED = (
 
 def _read(task: Task, file: str, flags: dict[str, Any]) -> tuple[Strip, dict[str, Any]]:
     """The strip and the file's own settings, with a line that says what was taken."""
-    found, settings = files.problem(file, flags["walls"], flags["encoding"], task.options)
+    joined = flags["joined"] or None if flags["join_distance"] is None else flags["join_distance"]
+    found, settings = files.problem(file, flags["walls"], joined, flags["encoding"], task.options)
     strip, known = found.strip, {option.name for option in task.options}
     if strip.levels is not None and "levels" in known:
         settings["levels"] = strip.levels
@@ -77,12 +85,16 @@ def _perform(task: Task, file: str | None, flags: dict[str, Any]) -> None:
     inputs = (file, *listed)
     check_output(flags["plot"], "--plot", _PICTURES, inputs)
     check_output(flags["out"], "--out", files.SUFFIXES, inputs)
-    if file is None and flags["walls"] is not None:
+    if file is None and task.may_be_empty and not flags["voids"]:
+        raise ValueError("give a FILE of slits, or --voids, or both")
+    if file is None and not task.may_be_empty and flags["walls"] is not None:
         raise ValueError("--walls goes with a FILE; dimensions take --spacing")
     given = {name: value for name, value in flags.items() if value not in (None, [], ())}
     with showing_progress():
         strip, options = (None, {}) if file is None else _read(task, file, flags)
         drawing = units.Drawing(getattr(strip, "unit", None))
+        if strip is None and task.may_be_empty:
+            strip = LabelledStrip([], walls_in(drawing, flags["walls"]), unit=drawing.unit)
         for option in (option for option in task.options if option.name in given):
             context = Context(option.flag, drawing, flags["encoding"])
             options[option.name] = option.kind.from_flag(given[option.name], context)
@@ -113,10 +125,11 @@ def command(task: Task) -> Callable[..., None]:
         with reporting_errors():
             _perform(task, file, flags)
 
-    text = "The slits: text, JSON, .npy, .xlsx or .mat; - is standard input."
-    argument = typer.Argument(metavar="FILE" if task.needs_slits else "[FILE]", help=text)
+    text = "The slits: text, JSON, .npy, .xlsx, .mat or DXF; - is standard input."
+    needed = task.needs_slits and not task.may_be_empty
+    argument = typer.Argument(metavar="FILE" if needed else "[FILE]", help=text)
     file = Parameter("file", Parameter.KEYWORD_ONLY, annotation=Annotated[str, argument])
-    file = file if task.needs_slits else file.replace(default=None)
+    file = file if needed else file.replace(default=None)
     parameters = [file, *map(_parameter, (*task.options, *task.exports, *_SHARED))]
     examples = "".join(f"\n  slitstrip {task.name} {example}" for example in task.examples)
     perform.__doc__ = f"{task.about}\n\n\b\nExample:{examples}"

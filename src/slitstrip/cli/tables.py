@@ -12,7 +12,7 @@ from ..saving.summary import Summary
 
 _UNITS = {"capacitance": "F/m", "inductance": "H/m", "delay": "s/m"}
 _UNITS |= dict.fromkeys(("impedance", "odd", "even", "differential", "common"), "ohm")
-_SINGULAR = {"axes": "axis", "radii": "radius", "velocities": "velocity"}
+_SINGULAR = {"axes": "axis", "radii": "radius", "velocities": "velocity", "body_names": "name"}
 _FEWEST_ROWS = 24
 
 Rows = list[list[str]]
@@ -81,15 +81,16 @@ def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
         for name, v in whole.items()
     ]
     yield _aligned(lines, left=2)
+    noun = "body" if "bodies" in summary.details else "slit"
     if count := len(next(iter(summary.per_slit.values()), ())):
-        yield _columns({"slits": [*map(str, range(count))]} | summary.per_slit, digits, fit)
+        yield _columns({noun: [*map(str, range(count))]} | summary.per_slit, digits, fit)
     for name, matrix in summary.matrices.items():
         slits = [*map(str, summary.details.get("signals", range(len(matrix))))]
         title = name.replace("_", " ") + (f" ({_UNITS[name]})" if name in _UNITS else "")
         yield (
             title
             + "\n"
-            + _columns({"slits": slits} | dict(zip(slits, matrix.T, strict=True)), digits, fit)
+            + _columns({noun: slits} | dict(zip(slits, matrix.T, strict=True)), digits, fit)
         )
     if summary.per_point:
         yield _columns(summary.per_point, digits, fit)

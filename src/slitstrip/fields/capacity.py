@@ -18,7 +18,7 @@ from ..solvers.interface import Field, Method, Options
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Condenser(Stored):
-    """The harmonic u with u = levels on the slits and 0 on the walls, at unit permittivity."""
+    """The harmonic u with u = levels on the bodies and 0 on the walls, at unit permittivity."""
 
     strip: Strip
     levels: Array
@@ -43,9 +43,11 @@ class Condenser(Stored):
     def field(self, z: ArrayLike, side: int = 1) -> Array:
         """Ex + iEy = -∇u. On a slit, side=1 is the left bank seen from its first end."""
         bank, scale, frame = checks.bank(side), abs(self.levels).max(initial=0), self.strip._frame
+        edges = self.strip._edges
 
         def field(points: Points, slack: Array) -> Array:
-            return scaled(self._field.gradient(points, slack, bank, scale), -1 / frame.unit)
+            gradient = self._field.gradient(points, slack, bank, scale)
+            return edges.off_joints(scaled(gradient, -1 / frame.unit), points, slack)
 
         return frame.evaluate(field, z, complex)
 
@@ -70,14 +72,14 @@ def condenser(
     nodes: int | None = None,
     ratio: float | None = None,
 ) -> Condenser:
-    """Solve the condenser with the slits at `levels` (one each, or one for all), walls at zero.
+    """Solve the condenser with the bodies at `levels` (one each, or one for all), walls at zero.
 
     `tol` is relative: for the capacity to itself, for the potential to the largest level.
     `nodes` and `ratio` go with method="neumann", as for `preimage`.
     """
     strip = as_strip(strip)
     solver, options = methods.for_field(strip, method, tol, nodes, ratio)
-    levels = checks.per_slit(levels, len(strip.slits), "levels")
+    levels = strip._per_body(levels, "levels")
     if levels.any() and not 1e-100 < abs(levels).max() < 1e100:
         raise ValueError("the largest level must be between 1e-100 and 1e100: change the unit")
     field, charges, _, error, cause = solver.condenser(strip, levels, options, False)
@@ -105,7 +107,7 @@ class Capacitances:
 
 
 def capacitances(strip: Strip, solver: Method, options: Options) -> Capacitances:
-    count = len(strip.slits)
+    count = strip._count
     if count > limits.MATRIX_SLITS:
         raise ValueError(
             f"a capacitance matrix of {count:,} slits is past the limit of {limits.MATRIX_SLITS:,}"

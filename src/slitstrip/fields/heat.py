@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 
 from .._base import checks, doubled
 from .._base.checks import Array
+from .._base.errors import GeometryError
 from .._base.frozen import Stored, complex_valued, real_valued
 from ..geometry.frame import HALF_HEIGHT, Points, Segments
-from ..geometry.strip import Strip, as_strip, slit_count
+from ..geometry.strip import Strip, as_strip, refuse_percolation, slit_count
 from ..geometry.voids import checked_voids
 from ..solvers.slits.density import Density
 from ..solvers.slits.equations import Floating
 from ..solvers.slits.solve import solve
+from . import wall
 from .capacity import scaled
 
 
@@ -53,11 +55,31 @@ class Conduction(Stored):
         """qx + iqy = -∇T. On a slit, side=1 is the left bank seen from its first end."""
         bank, (bottom, top) = checks.bank(side), self.strip.walls
         slope = (self.temperatures[1] - self.temperatures[0]) / (top - bottom)
+        edges = self.strip._edges
 
         def flux(points: Points, slack: Array) -> Array:
-            return scaled(self._field.gradient(points, slack, bank, HALF_HEIGHT) + 1j, -slope)
+            gradient = self._field.gradient(points, slack, bank, HALF_HEIGHT) + 1j
+            return edges.off_joints(scaled(gradient, -slope), points, slack)
 
         return self.strip._frame.evaluate(flux, z, complex)
+
+    def wall_heat(self, left: float, right: float) -> tuple[float, float]:
+        """The heat that flows up through the (bottom, top) wall between two x, per unit of depth.
+
+        It includes what bodies that stand on that stretch carry.
+        """
+        if not checks.finite(left, "left") < checks.finite(right, "right"):
+            raise ValueError(f"a stretch of wall needs left < right, not {left:g} and {right:g}")
+        frame, edges = self.strip._frame, self.strip._edges
+        x = frame.precise(np.array([left, right], complex)).z.real
+        slope, plain = (
+            (self.temperatures[1] - self.temperatures[0]) / np.pi,
+            (right - left) / frame.unit,
+        )
+        bottom, top = (
+            wall.extra_heat(self._field, edges, y, *x) for y in (-HALF_HEIGHT, HALF_HEIGHT)
+        )
+        return float(slope * (bottom - plain)), float(slope * (top - plain))
 
     def __repr__(self) -> str:
         return (
@@ -79,8 +101,8 @@ def conduction(
 ) -> Conduction:
     """Conduction between walls at `temperatures` (bottom, top).
 
-    Each slit conducts perfectly and takes in no net heat. `voids` are insulating circles, given
-    as (centre, radius) pairs. `tol` is relative to the temperature difference.
+    Slits conduct perfectly, and a free body takes in no net heat. `voids` are insulating circles,
+    given as (centre, radius) pairs. `tol` is relative to the temperature difference.
     """
     strip, tol = as_strip(strip), checks.tolerance(tol)
     if np.shape(temperatures) != (2,):
@@ -88,14 +110,18 @@ def conduction(
             f"temperatures must be two numbers (bottom, top), not {temperatures!r:.60}"
         )
     bottom, top = (checks.finite(value, "a wall's temperature") for value in temperatures)
+    if strip._frame.open:
+        raise GeometryError("conduction is between two walls, not in an open channel")
+    refuse_percolation(strip, "shorts the heat: the conductance is infinite")
     centers, radii = checked_voids(voids, strip)
-    count = len(strip.slits)
     circles = doubled.exact_sum(centers[:, None], radii[:, None] * [-1, 1])
-    ends = map(np.concatenate, zip(Points.of(strip.slits), circles, strict=True))
-    bodies, free = Segments(*strip._frame.precise(*ends)), Floating(np.zeros(count + len(radii)))
-    found = solve(bodies, count, lambda at, _: -at.z.imag, tol, floating=free, scale=HALF_HEIGHT)
-    levels = _between((bottom, top), found.constants[:count])
-    extra = -found.density.dipole() / np.pi**2 + 0.0
+    edges = strip._edges.with_voids(Segments(*strip._frame.precise(*circles)))
+    heights, free = edges.wall, Floating(np.zeros(edges.count))
+    found = solve(
+        edges, lambda at, edge: heights[edge] - at.z.imag, tol, floating=free, scale=HALF_HEIGHT
+    )
+    levels = _between((bottom, top), found.constants[: strip._count])
+    extra = -found.density.dipole(heights) / np.pi**2 + 0.0
     result = Conduction(
         strip, (bottom, top), levels, extra, found.error, centers, radii, found.density
     )

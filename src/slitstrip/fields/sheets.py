@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._base.checks import Array
-from ..geometry.frame import Points, Segments
+from ..geometry.edges import Edges
+from ..geometry.frame import Points
 from ..geometry.neighbours import neighbours
 from ..solvers.slits.density import Density
 from ..solvers.slits.equations import Equations, Floating
@@ -15,17 +16,20 @@ def _mean_velocity(sheets: Density) -> Array:
     return -0.5j * (left + right)
 
 
-def loads(sheets: Density, slits: Segments, speed: float) -> tuple[Array, Array]:
-    """The force on each slit at rest, and its moment about the slit's centre."""
-    ends = slits.z
-    direction = (ends[:, 1] - ends[:, 0]) / abs(ends[:, 1] - ends[:, 0])
+def loads(sheets: Density, edges: Edges, speed: float) -> tuple[Array, Array]:
+    """The force on each body at rest, and its moment about the body's centre.
+
+    A body's forces on itself cancel, with the suction at its tips and corners (Lagally's theorem).
+    """
+    if not edges.count:
+        return np.zeros(0, complex), np.zeros(0)
     mesh = sheets.mesh
-    # Per unit of vorticity, towards the left bank.
-    push = -((_mean_velocity(sheets) + speed) / direction[mesh.body_of]).real
-    arm = ((mesh.nodes.z - ends.mean(axis=1)[mesh.body_of]) / direction[mesh.body_of]).real
-    first, second = (sheets.per_body(mesh.tip_weights(end)) for end in (0, 1))
-    suction = np.pi / 4 * (second**2 - first**2)
-    return direction * (suction + 1j * sheets.per_body(push)), sheets.per_body(push * arm)
+    push = -1j * speed - sheets.outer_gradient(edges.body)  # for each unit of vorticity
+    turn = (edges.arms(mesh.nodes, mesh.edge_of).conj() * push).imag
+    x, y, moments = (
+        edges.own(edges.summed(sheets.per_edge(w))) for w in (push.real, push.imag, turn)
+    )
+    return x + 1j * y, moments
 
 
 class PotentialRate:
@@ -36,20 +40,23 @@ class PotentialRate:
     """
 
     def __init__(
-        self, sheets: Density, slits: Segments, speed: float, velocities: Array, rotations: Array
+        self, sheets: Density, edges: Edges, speed: float, velocities: Array, rotations: Array
     ) -> None:
-        mesh, ends, none = sheets.mesh, slits.z, np.zeros(len(velocities))
-        slit = mesh.body_of
-        arm = mesh.nodes.z - ends.mean(axis=1)[slit]
-        motion = velocities[slit] + 1j * rotations[slit] * arm
+        mesh, none = sheets.mesh, np.zeros(edges.count)
+        velocity = edges.spread(edges.with_images(velocities, np.conj))[mesh.edge_of]
+        rotation = edges.spread(edges.with_images(rotations))[mesh.edge_of]
+        arm = edges.arms(mesh.nodes, mesh.edge_of)
+        motion = velocity + 1j * rotation * arm
         self._drift = sheets.drift(motion)
         drift = sum(self._drift(mesh.nodes, None, side)[0].imag for side in (1.0, -1.0)) / 2
         fluid = speed + _mean_velocity(sheets)
-        data = rotations[slit] * (velocities[slit].conj() * arm).real
+        data = rotation * (velocity.conj() * arm).real
         data -= (np.conj(fluid) * motion).imag + drift
-        equations = Equations(mesh, neighbours(ends, 1.5), Floating(none), max(sheets.tol, 1e-13))
+        equations = Equations(
+            edges, mesh, neighbours(edges.ends.z, 1.5), Floating(none), max(sheets.tol, 1e-13)
+        )
         change = equations.solve(data, abs(data).max()).density
-        self._change = change.conjugate(slits, none, 0.0)
+        self._change = change.conjugate(edges, none, 0j)
         self._upstream = 0.0
         self._upstream = float(self(Points.of(np.array([-1e200 + 0j])), np.zeros(1), 1.0)[0])
 

@@ -1,6 +1,7 @@
 """The change between the user's coordinates and the standard strip |Im z| < π/2."""
 
 from collections.abc import Callable
+from math import frexp
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._base import checks, doubled, progress
 from .._base.checks import EPS, Array
 
 HALF_HEIGHT = np.pi / 2
+_OPEN = 46  # an open channel is drawn 2^46 times smaller than the strip, and so sees no walls
 _CHUNK = 1 << 17
 
 
@@ -56,24 +58,32 @@ class Segments(Points):
 
 
 class Frame(NamedTuple):
-    """z = origin + unit · (standard z)."""
+    """z = origin + unit · (standard z). The wall of an open channel is the standard real axis."""
 
     origin: complex
     walls: tuple[float, float]
+    unit: float = 1.0  # pickles of release 0.1 lack it, and make their frames anew
 
     @classmethod
     def around(cls, slits: Array, walls: tuple[float, float]) -> "Frame":
         """The frame whose origin is x = 0, unless the slits are far from there."""
-        x = 0.0
-        if len(slits):
-            left, right = float(slits.real.min()), float(slits.real.max())
-            if max(left, -right) > right - left + walls[1] - walls[0]:
-                x = (left + right) / 2
-        return cls(complex(x, (walls[0] + walls[1]) / 2), walls)
+        x, (bottom, top) = 0.0, walls
+        height = top - bottom if top < np.inf else float(slits.imag.max(initial=bottom) - bottom)
+        left, right = (float(slits.real.min()), float(slits.real.max())) if len(slits) else (0, 0)
+        if max(left, -right) > right - left + height:
+            x = (left + right) / 2
+        if top < np.inf:
+            return cls(complex(x, (bottom + top) / 2), walls, height / np.pi)
+        return cls(complex(x, bottom), walls, 2.0 ** (_OPEN + frexp(right - left + height)[1]))
 
     @property
-    def unit(self) -> float:
-        return (self.walls[1] - self.walls[0]) / np.pi
+    def open(self) -> bool:
+        return self.walls[1] == np.inf
+
+    @property
+    def fixed(self) -> complex:
+        """The standard point of x = 0 on the top wall, or else on the only one."""
+        return complex(self.zero, 0 if self.open else HALF_HEIGHT)
 
     @property
     def zero(self) -> float:
@@ -84,10 +94,11 @@ class Frame(NamedTuple):
         """z + rest in standard coordinates, as pairs: rounding them would change a narrow gap."""
         if self.origin == 0 and self.walls == (-HALF_HEIGHT, HALF_HEIGHT):
             return Points(np.array(z, complex), np.zeros(z.shape, complex) + rest)
-        bottom, top = self.walls
-        high, low = doubled.exact_sum(bottom / 2, top / 2)
+        (bottom, top), high, low, factor = self.walls, self.origin.imag, 0.0, (1 / self.unit, 0.0)
+        if not self.open:
+            high, low = doubled.exact_sum(bottom / 2, top / 2)
+            factor = doubled.divide((np.pi, 0.0), doubled.exact_sum(top, -bottom))
         moved = doubled.subtract((z, rest), (complex(self.origin.real, high), 1j * low))
-        factor = doubled.divide((np.pi, 0.0), doubled.exact_sum(top, -bottom))
         with np.errstate(over="ignore", invalid="ignore"):  # past 1e300 there is no second double
             high, low = doubled.scale(moved, factor)
         high.real = np.clip(high.real, -1e307, 1e307)
@@ -102,7 +113,7 @@ class Frame(NamedTuple):
     def evaluate(self, function: Callable[[Points, Array], Array], z: Any, dtype: type) -> Array:
         """`function(standard points, their rounding)` at the user's points, NaN off the strip."""
         bottom, top = self.walls
-        wall = max(abs(bottom), abs(top))
+        wall = max(abs(bottom), 0 if self.open else abs(top))
 
         def chunk(z: Array) -> Array:
             inside = np.isfinite(z) & (z.imag >= bottom - 4 * EPS * wall)

@@ -1,36 +1,128 @@
 """The strip with its slits."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.checks import Array
+from .._base.errors import GeometryError
 from .._base.frozen import Stored, frozen
+from . import network
+from .edges import Edges
 from .frame import HALF_HEIGHT, Frame, Segments
-from .validation import Label, as_slits, check_slits, checked_walls, numbered
+from .validation import Label, as_slits, check_slits, checked_walls, numbered, refusal
 
 STANDARD_WALLS = (-HALF_HEIGHT, HALF_HEIGHT)
+_QUIET = ContextVar("quiet", default=False)
+_MEETING = 1e-12  # of the drawing's size
+
+
+def _joined(
+    slits: Array, walls: tuple[float, float], joined: float, label: Label
+) -> network.Network:
+    known = np.nan_to_num(slits, posinf=0, neginf=0)
+    height = min(walls[1], known.imag.max() if walls[1] == np.inf else np.inf) - walls[0]
+    distance = _MEETING * max(np.ptp(known.real), height) if joined is True else joined
+    distance = max(distance, 16 * checks.EPS * abs(known).max())
+    if 2 * distance >= walls[1] - walls[0] and joined is not True:
+        raise GeometryError(f"joined={joined:g} is half the distance between the walls, or more")
+    placed = network.on_walls(slits, walls, distance)
+    check_slits(np.where(placed[:, :1] == placed[:, 1:], slits, placed), walls, label, True)
+    proper = np.where(placed[:, :1] == placed[:, 1:], placed + [0, distance], placed)
+    found = network.join(proper, walls, distance)
+    if len(
+        lost := np.flatnonzero((found.body >= 0) & ~np.isin(found.body, found.body[found.slit]))
+    ):
+        raise refusal([f"{label(k)} is shorter than the joining distance" for k in lost[:6]], lost)
+    return found
 
 
 class Strip(Stored):
     """The strip bottom < Im z < top without some straight slits. Checked once, immutable.
 
     `slits` is a list of pairs of complex end points, or of rows x1, y1, x2, y2. Any unit of
-    length will do. `.slits` has shape (m, 2), complex; `.walls` is (bottom, top).
+    length will do. `.slits` has shape (m, 2), complex; `.walls` is (bottom, top), and the top
+    may be inf. With `joined`, slits may meet each other and the walls; a number is the distance
+    within which they do.
     """
 
     slits: Array
     walls: tuple[float, float]
+    joined: bool | float
     _frame: Frame
+    _network: network.Network | None  # if any slits meet
 
-    def __init__(self, slits: Any, *, walls: tuple[float, float] = STANDARD_WALLS) -> None:
-        self._accept(slits, walls, numbered)
+    def __init__(
+        self,
+        slits: Any,
+        *,
+        walls: tuple[float, float] = STANDARD_WALLS,
+        joined: bool | float = False,
+    ) -> None:
+        self._accept(slits, walls, joined, numbered)
+        self._warn_of_misses(numbered)
 
-    def _accept(self, slits: Any, walls: Any, label: Label) -> None:
+    def _accept(self, slits: Any, walls: Any, joined: Any, label: Label) -> None:
         slits, walls = as_slits(slits), checked_walls(walls)
-        check_slits(slits, walls, label)
-        vars(self).update(slits=frozen(slits), walls=walls, _frame=Frame.around(slits, walls))
+        joined = (
+            bool(joined)
+            if isinstance(joined, bool | np.bool_)
+            else checks.positive(joined, "joined")
+        )
+        found = _joined(slits, walls, joined, label) if joined and len(slits) else None
+        if found is None:
+            check_slits(slits, walls, label, False)
+        vars(self).update(slits=frozen(slits), walls=walls, joined=joined)
+        vars(self).update(_frame=Frame.around(slits, walls), _network=found)
+
+    def _warn_of_misses(self, label: Label) -> None:
+        if self._network and (miss := self._network.miss) and not _QUIET.get():
+            other = "a wall" if miss.other < 0 else label(miss.other)
+            warnings.warn(
+                f"{label(miss.slit)} and {other} are {miss.gap:.2g} apart, and are not joined. "
+                f"To join them and all closer ends, give joined={1.1 * miss.gap:.2g} "
+                f"(--joined {1.1 * miss.gap:.2g})",
+                stacklevel=3,
+            )
+
+    @property
+    def bodies(self) -> Array:
+        """Each slit's body: -1 if it is part of a wall, else from 0 in the order of first slits."""
+        return frozen(
+            np.maximum(self._network.body, -1) if self._network else np.arange(len(self.slits))
+        )
+
+    @property
+    def _count(self) -> int:
+        """Of the free bodies."""
+        return max(int(self._network.body.max()) + 1, 0) if self._network else len(self.slits)
+
+    @property
+    def _meets(self) -> bool:
+        """Whether any slit meets another or a wall."""
+        return self._count < len(self.slits)
+
+    @property
+    def _noun(self) -> str:
+        return "body" if self._meets else "slit"
+
+    @property
+    def _leaders(self) -> Array:
+        """Each free body's first slit."""
+        bodies, first = np.unique(self.bodies, return_index=True)
+        return first[bodies >= 0]
+
+    def _per_body(self, values: Any, name: str, dtype: type = float) -> Array:
+        return checks.per_slit(values, self._count, name, dtype, self._noun)
+
+    @property
+    def _edges(self) -> Edges:
+        return Edges.of(self.slits, self._network if self._meets else None, self._frame)
 
     @property
     def _standard(self) -> Segments:
@@ -46,12 +138,15 @@ class Strip(Stored):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """For pickles of release 0.1."""
         vars(self).update(state)
-        self._accept(self.slits, self.walls, numbered)
+        self._accept(self.slits, self.walls, False, numbered)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Strip):
             return NotImplemented
-        return self.walls == other.walls and self.slits.tolist() == other.slits.tolist()
+        return (self.walls, self.joined) == (
+            other.walls,
+            other.joined,
+        ) and self.slits.tolist() == other.slits.tolist()
 
     def __hash__(self) -> int:
         return hash((self.walls, *self.slits.ravel().tolist()))
@@ -63,7 +158,7 @@ class Strip(Stored):
 class LabelledStrip(Strip):
     """A Strip with what its file said of it: `.levels`, `.names` and `.unit`, or None.
 
-    The unit is the drawing's, in metres.
+    The levels are by body, and the names by slit. The unit is the drawing's, in metres.
     """
 
     levels: Array | None = None
@@ -78,6 +173,7 @@ class LabelledStrip(Strip):
         names: Any = None,
         unit: float | None = None,
         place: Label | None = None,
+        joined: bool | float = False,
     ) -> None:
         if names is not None:
             if np.ndim(names) != 1 or len(names) != len(slits):
@@ -90,10 +186,35 @@ class LabelledStrip(Strip):
             name = f" {names[index]!r:.40}" if names and names[index] else ""
             return f"slit {index}{name}" + (f" ({place(index)})" if place else "")
 
-        self._accept(slits, walls, label)
+        self._accept(slits, walls, joined, label)
+        self._warn_of_misses(label)
         if levels is not None:
-            levels = frozen(checks.per_slit(levels, len(self.slits), "levels"))
+            levels = frozen(self._by_body(levels, label))
         vars(self).update(levels=levels, names=names, unit=unit and checks.positive(unit, "unit"))
+
+    def _by_body(self, levels: Any, label: Label) -> Array:
+        if not self._meets or np.ndim(levels) == 0 or len(levels) == self._count:
+            return self._per_body(levels, "levels")
+        levels, first = checks.per_slit(levels, len(self.slits), "levels"), self._leaders
+        for slit in np.flatnonzero(levels != np.append(levels[first], 0)[self.bodies])[:1]:
+            body = self.bodies[slit]
+            other = (
+                "a wall, at 0" if body < 0 else f"{label(first[body])}, at {levels[first[body]]:g}"
+            )
+            raise GeometryError(
+                f"{label(slit)} has level {levels[slit]:g}, but is joined to {other}", [slit]
+            )
+        return levels[first]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For slits that nobody drew just now, whose near misses are no news."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
 
 
 def as_strip(strip: Any) -> Strip:
@@ -101,4 +222,15 @@ def as_strip(strip: Any) -> Strip:
 
 
 def slit_count(strip: Strip) -> str:
-    return "1 slit" if len(strip.slits) == 1 else f"{len(strip.slits):,} slits"
+    slits = "1 slit" if len(strip.slits) == 1 else f"{len(strip.slits):,} slits"
+    bodies = "1 free body" if strip._count == 1 else f"{strip._count:,} free bodies"
+    return f"{slits} ({bodies})" if strip._meets else slits
+
+
+def refuse_percolation(strip: Strip, outcome: str) -> None:
+    if strip._network and len(slits := strip._network.spanning):
+        listed = ", ".join(map(str, slits[:8])) + f" and {len(slits) - 8:,} more" * (len(slits) > 8)
+        subject = f"slits {listed} join" if len(slits) > 1 else f"slit {listed} joins"
+        raise GeometryError(
+            f"the geometry percolates: {subject} both walls, which {outcome}", slits
+        )

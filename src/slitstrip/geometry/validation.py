@@ -13,6 +13,7 @@ from .segments import crossing, end_distance
 
 Label = Callable[[int], str]
 _SHOWN = 5
+_JOIN = ". If that is meant, say so: --joined, or joined=True in Python"
 _LONGEST = 1e12  # in strip heights
 
 
@@ -22,14 +23,15 @@ def numbered(index: int) -> str:
 
 def checked_walls(walls: Any) -> tuple[float, float]:
     try:
-        bottom, top = (finite(wall, "a wall") for wall in walls)
+        bottom, top = walls
+        bottom, top = finite(bottom, "a wall"), np.inf if top == np.inf else finite(top, "a wall")
     except (TypeError, ValueError):
         raise GeometryError(
-            f"walls must be two finite numbers (bottom, top), not {walls!r:.60}"
+            f"walls must be two finite numbers (bottom, top), or (bottom, inf), not {walls!r:.60}"
         ) from None
     if not bottom < top:
         raise GeometryError(f"the bottom wall {bottom:g} must lie below the top wall {top:g}")
-    if not 1e-100 < top - bottom < 1e100:
+    if top < np.inf and not 1e-100 < top - bottom < 1e100:
         raise GeometryError("the walls must be between 1e-100 and 1e100 apart: change the unit")
     return bottom, top
 
@@ -56,7 +58,7 @@ def as_slits(slits: Any) -> Array:
     raise GeometryError(f"slits must be {shapes}; got shape {array.shape}")
 
 
-def _refuse(problems: list[str], indices: Any, advice: str = "") -> GeometryError:
+def refusal(problems: list[str], indices: Any, advice: str = "") -> GeometryError:
     more = "; and more" if len(problems) > _SHOWN else ""
     return GeometryError("; ".join(problems[:_SHOWN]) + more + advice, np.unique(indices))
 
@@ -75,13 +77,13 @@ def _meeting(first: Array, second: Array, rounding: float) -> str:
     return "cross" if end_distance(first[None], second[None])[0] > rounding else "touch"
 
 
-def check_slits(slits: Array, walls: tuple[float, float], label: Label) -> None:
-    """Raise a GeometryError unless the slits are proper, disjoint and between the walls."""
+def check_slits(slits: Array, walls: tuple[float, float], label: Label, joined: bool) -> None:
+    """Raise a GeometryError unless the slits are proper, between the walls, and joined or apart."""
 
     def require(good: Any, cause: str, advice: str = "") -> None:
         if not good.all():
             bad = np.flatnonzero(~good)
-            raise _refuse([f"{label(k)} {cause}" for k in bad[: _SHOWN + 1]], bad, advice)
+            raise refusal([f"{label(k)} {cause}" for k in bad[: _SHOWN + 1]], bad, advice)
 
     bottom, top = walls
     require(np.isfinite(slits).all(axis=1), "has an end that is NaN or infinite")
@@ -91,19 +93,21 @@ def check_slits(slits: Array, walls: tuple[float, float], label: Label) -> None:
         f"is not inside the strip {bottom:.6g} < y < {top:.6g}",
         ". If your walls are elsewhere, give them: --walls BOTTOM TOP, or walls= in Python",
     )
-    margin = EPS * max(abs(bottom), abs(top))
+    ceiling = top if top < np.inf else high.max(initial=bottom)
+    margin, height = EPS * max(abs(bottom), abs(ceiling)), ceiling - bottom or 1.0
     require(
-        (low > bottom + margin) & (high < top - margin),
+        joined | (low > bottom + margin) & (high < top - margin),
         f"touches a wall of the strip {bottom:.6g} < y < {top:.6g}",
+        _JOIN,
     )
+    require(np.full(len(slits), 1e-100 < height < 1e100), "is out of range", ": change the unit")
     require(
-        abs(slits.real).max(axis=1) < _LONGEST * (top - bottom),
+        abs(slits.real).max(axis=1) < _LONGEST * height,
         f"lies more than {_LONGEST:g} strip heights from x = 0",
     )
     rounding = 4 * EPS * abs(slits).max(axis=1)
-    shortest = np.maximum(rounding, 1e-30 * (top - bottom))
-    require(abs(slits[:, 1] - slits[:, 0]) > shortest, "has no length")
-    for i, j in candidates(slits, rounding):
+    require(abs(slits[:, 1] - slits[:, 0]) > np.maximum(rounding, 1e-30 * height), "has no length")
+    for i, j in () if joined else candidates(slits, rounding):
         first, second, near = slits[i], slits[j], np.maximum(rounding[i], rounding[j])
         bad = np.flatnonzero(crossing(first, second) | (end_distance(first, second) <= near))
         if len(bad):
@@ -111,4 +115,4 @@ def check_slits(slits: Array, walls: tuple[float, float], label: Label) -> None:
                 f"{label(i[k])} and {label(j[k])} {_meeting(first[k], second[k], near[k])}"
                 for k in bad[: _SHOWN + 1]
             ]
-            raise _refuse(problems, [i[bad], j[bad]])
+            raise refusal(problems, [i[bad], j[bad]], _JOIN)

@@ -1,4 +1,4 @@
-"""Striplines: thin, lossless conductors in one dielectric between two ground planes."""
+"""Striplines: lossless conductors in one dielectric between two ground planes."""
 
 from dataclasses import dataclass
 from numbers import Integral
@@ -17,12 +17,23 @@ from ..solvers.interface import Options
 
 FREE_SPACE = 376.7303136  # ohm; measured, and known to about ten digits
 LIGHT = 299_792_458.0  # m/s
-NOT_MODELLED = "Conductor thickness and loss are not modelled."
+
+
+def left_out(strip: Strip) -> str:
+    return "loss" if strip._meets else "thickness or loss"
+
+
+def not_modelled(strip: Strip) -> str:
+    return (
+        "Loss is not modelled."
+        if strip._meets
+        else "Conductor thickness and loss are not modelled."
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stripline(Stored):
-    """Matrices per unit length over the signal conductors: the slits not in `grounded`."""
+    """Matrices per unit length over the signal conductors: the bodies not in `grounded`."""
 
     strip: Strip
     permittivity: float
@@ -32,8 +43,8 @@ class Stripline(Stored):
 
     @property
     def signals(self) -> Array:
-        """The slit of each row and column."""
-        return frozen(np.setdiff1d(np.arange(len(self.strip.slits)), self.grounded))
+        """The body of each row and column."""
+        return frozen(np.setdiff1d(np.arange(self.strip._count), self.grounded))
 
     @property
     def delay(self) -> float:
@@ -114,10 +125,11 @@ class Stripline(Stored):
             what = f"odd {self.odd:.10g} ohm, even {self.even:.10g} ohm"
         else:
             what = f"{self.impedance[0, 0]:.10g} ohm" if count == 1 else f"{count} conductors"
-        return f"<Stripline: {what}, error {self.error:.1e}; no thickness or loss>"
+        return f"<Stripline: {what}, error {self.error:.1e}; no {left_out(self.strip)}>"
 
 
-def _checked_grounded(grounded: Any, count: int) -> Array:
+def _checked_grounded(grounded: Any, strip: Strip) -> Array:
+    count, nouns = strip._count, "bodies" if strip._meets else "slits"
     listed = list(grounded) if np.iterable(grounded) else [grounded]
     for index in listed:
         if (
@@ -126,10 +138,10 @@ def _checked_grounded(grounded: Any, count: int) -> Array:
             or not 0 <= int(index) < count
         ):
             raise ValueError(
-                f"grounded must list slits by number, from 0 to {count - 1}, not {index!r}"
+                f"grounded must list {nouns} by number, from 0 to {count - 1}, not {index!r}"
             )
     if len(set(listed)) == count:
-        raise ValueError("a stripline needs at least one slit that is not grounded")
+        raise ValueError(f"a stripline needs at least one {strip._noun} that is not grounded")
     return np.unique(np.array(listed, np.int64))
 
 
@@ -138,12 +150,13 @@ def stripline(
 ) -> Stripline:
     """The line whose cross-section is the strip: walls are ground planes, slits are conductors.
 
-    `permittivity` is relative; `grounded` lists the indices of slits that are tied to ground.
-    Only the proportions matter, so any unit of length will do. Thickness and loss are not modelled.
+    `permittivity` is relative; `grounded` lists the indices of bodies that are tied to ground.
+    Only the proportions matter, so any unit of length will do. A polygon is a thick conductor.
+    Loss is not modelled.
     """
     strip, permittivity = as_strip(strip), checks.positive(permittivity, "permittivity")
     options = Options(checks.tolerance(tol))
-    tied = _checked_grounded(grounded, len(strip.slits))
+    tied = _checked_grounded(grounded, strip)
     found = capacitances(strip, default, options)
     matrix = np.delete(np.delete(found.matrix, tied, axis=0), tied, axis=1)
     error = max(found.error, EPS * float(np.linalg.cond(matrix)) / 4)

@@ -59,5 +59,6 @@ def circular_preimage(strip: Strip | Any, *, tol: float = 1e-12) -> CircularPrei
     It is normalised as `preimage` is, which makes the circles unique.
     """
     strip, tol = as_strip(strip), checks.tolerance(tol)
+    methods.refuse_unmappable(strip, "the conformal map")
     core, history, error, cause = default.preimage(strip, None, Options(tol))
     return checks.accurate(CircularPreimage(strip, error, core, history, tol), tol, cause)

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._base.checks import Array
 from .._base.frozen import Frozen
-from ..geometry.frame import HALF_HEIGHT, Points, Segments
+from ..geometry.edges import Edges
+from ..geometry.frame import HALF_HEIGHT, Points
 from ..geometry.neighbours import neighbours
 from ..geometry.strip import Strip
 from ..solvers.interface import Charged, Mapped, Motion, Options, Streamed
@@ -56,19 +57,18 @@ class Pullback(Frozen):
             ).conj()
 
     def conjugate(
-        self, slits: Segments, charges: Array, zero: float
+        self, edges: Edges, charges: Array, zero: complex
     ) -> Callable[[Points, Array, float], Array]:
         return lambda *at: -self.analytic(*at).imag
 
-    def layer(self, slits: Segments) -> Density:
+    def layer(self, edges: Edges) -> Density:
         """From the jump of the normal derivative."""
-        ends, count = slits.z, len(slits.anchor)
-        pieces = resolution.first_guess(ends, count, neighbours(ends, 1.5), 1e-12)
-        mesh = Mesh.of(slits, count, *pieces)
-        slack, normal = np.zeros(len(mesh.body_of)), 1j * slits.span / abs(slits.span)
+        slits = edges.ends
+        mesh = Mesh.of(edges, *resolution.first_guess(edges, neighbours(slits.z, 1.5), 1e-12))
+        slack, normal = np.zeros(len(mesh.edge_of)), 1j * slits.span / abs(slits.span)
         left, right = (self.gradient(mesh.nodes, slack, side, 0.0) for side in (1.0, -1.0))
         length = mesh.per_node(lambda rule: rule.spacing) * abs(mesh.span)[mesh.element_of]
-        return Density(mesh, ((right - left) / normal[mesh.body_of]).real * length, 1e-12)
+        return Density(mesh, ((right - left) / normal[mesh.edge_of]).real * length, 1e-12)
 
 
 def ratio(strip: Strip) -> float:

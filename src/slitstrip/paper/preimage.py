@@ -77,7 +77,7 @@ class CauchyMap(Frozen):
         count, n = values.shape
         offsets = holes.boundary(np.arange(count)[:, None], self.displacement.domain.points[0])[0]
         trace = traces(((offsets + values) / holes.direction[:, None]).real).ravel()
-        slits, fixed = self.strip._standard, complex(frame.zero, HALF_HEIGHT)
+        slits, fixed = self.strip._standard, frame.fixed
         return series.inverse(holes, Fourier(np.full(count, n)), trace, slits, fixed, self.tol)
 
     def pulled_back(self, points: Points, slack: Array, side: float) -> tuple[Array, Array]:
@@ -139,7 +139,7 @@ def find(strip: Strip, ratio: float, tol: float, nodes: int | None) -> Found:
             f"unit disk of method='neumann' (at most {2 * _HALF_LENGTH / np.pi:.2g}): "
             + _USE_DEFAULT
         )
-    fixed, middle = complex(strip._frame.zero, HALF_HEIGHT), (left + right) / 2
+    fixed, middle = strip._frame.fixed, (left + right) / 2
     iteration = Iteration(slits, ratio, fixed)
     solver, best = _Solver(middle, fixed), None
     wanted = nodes or _first_count(iteration, middle, ratio, aim)

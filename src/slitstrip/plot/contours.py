@@ -16,9 +16,9 @@ from ..fields.capacity import Condenser, condenser
 from ..fields.heat import Conduction
 from ..fields.stream import Flow
 from ..geometry.strip import Strip
-from ..lines.stripline import Stripline
+from ..lines.stripline import Stripline, left_out
 from ..paper.domain import search_tree
-from .frame import as_lines, draw_strip, window
+from .frame import as_lines, draw_strip, heights, window
 
 _ROWS, _MOST_COLUMNS = 130, 700
 _MOST_DIVIDING = 60
@@ -28,8 +28,8 @@ class _Canvas:
     """Points z that fill the window, dense along slits and voids, and their triangles."""
 
     def __init__(self, strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> None:
-        self.limits, (bottom, top) = window(strip, voids), strip.walls
-        (left, right), self.walls = self.limits, strip.walls
+        self.limits, (bottom, top) = window(strip, voids), heights(strip)
+        (left, right), self.walls = self.limits, (bottom, top)
         step = (top - bottom) / _ROWS
         columns = min(_MOST_COLUMNS, int((right - left) / step))
         step = max(step, (right - left) / 20_000)
@@ -40,6 +40,7 @@ class _Canvas:
             a + (b - a) * np.linspace(0, 1, 3 + int(3 * abs(b - a) / step)) for a, b in strip.slits
         ]
         self.slit = np.repeat(np.arange(len(pieces)), [*map(len, pieces)]).astype(int)
+        self._bodies = strip.bodies
         for center, radius in voids:
             count = 16 + int(12 * radius / step)
             pieces.append(
@@ -48,10 +49,11 @@ class _Canvas:
             grid = grid[abs(grid - center) > radius]
         if pieces:
             edges = np.concatenate(pieces)
+            edges.imag = np.clip(edges.imag, bottom, top)
             on_wall = (grid.imag == bottom) | (grid.imag == top)
             grid = np.concatenate((edges, grid[on_wall | (search_tree(edges)(grid)[0] > step / 3)]))
         self._step = step
-        self.z, scaled = grid, strip._frame.standard(grid)
+        self.z, scaled = grid, (grid - complex(left, bottom)) / (top - bottom)
         self.mesh = Triangulation(
             grid.real, grid.imag, Triangulation(scaled.real, scaled.imag).triangles
         )
@@ -61,7 +63,8 @@ class _Canvas:
     ) -> None:
         if low == high:
             low, high = low - 1, high + 1
-        values, levels = np.clip(values, low, high), np.linspace(low, high, 21)
+        inset = 1e-9 * (high - low)  # a flat stretch at the very limit would stay white
+        values, levels = np.clip(values, low + inset, high - inset), np.linspace(low, high, 21)
         bands = axes.tricontourf(self.mesh, values, levels, cmap=colors)
         style = {"colors": "black", "linewidths": 0.35, "linestyles": "solid", "alpha": 0.6}
         axes.tricontour(self.mesh, values, levels[1:-1], **style)
@@ -71,7 +74,8 @@ class _Canvas:
         return search_tree(self.z[: len(self.slit)])(z)[0] > self._step
 
     def on_slits(self, values: Array, exact: Array) -> Array:
-        values[: len(self.slit)] = exact[self.slit]
+        body = self._bodies[self.slit]
+        values[: len(body)][body >= 0] = exact[body[body >= 0]]
         return values
 
 
@@ -89,14 +93,14 @@ def draw_condenser(result: Condenser, axes: Any) -> None:
 
 
 def draw_stripline(line: Stripline, axes: Any) -> None:
-    levels, pair = np.zeros(len(line.strip.slits)), len(line.signals) == 2
+    levels, pair = np.zeros(line.strip._count), len(line.signals) == 2
     levels[line.signals[: 1 + pair]] = [1, -1][: 1 + pair]
     draw_condenser(condenser(line.strip, levels, tol=1e-6), axes)
     if pair:
         title = f"Driven ±1 V: differential {line.differential:.6g} Ω, common {line.common:.6g} Ω"
     else:
-        title = f"Slit {line.signals[0]} at 1 V: {line.impedance[0, 0]:.6g} Ω"
-    axes.set_title(f"{title} (no thickness or loss)")
+        title = f"{line.strip._noun.title()} {line.signals[0]} at 1 V: {line.impedance[0, 0]:.6g} Ω"
+    axes.set_title(f"{title} (no {left_out(line.strip)})")
 
 
 def draw_conduction(result: Conduction, axes: Any) -> None:
@@ -144,7 +148,8 @@ def draw_flow(result: Flow, axes: Any) -> None:
     draw_strip(result.strip, axes)
     if psi.max() > psi.min():
         segments = _segments(axes, canvas, psi, np.linspace(psi.min(), psi.max(), 42)[1:-1])
-        speed = abs(velocity := result.velocity(segments.mean(axis=1)))
+        velocity = result.velocity(segments.mean(axis=1))
+        speed = np.nan_to_num(abs(velocity), nan=0, posinf=np.inf)
         fastest = np.percentile(speed[np.isfinite(speed)], 98)
         lines = LineCollection(as_lines(segments), linewidths=1.1, capstyle="round")
         lines.set(array=np.minimum(speed, 2 * fastest), cmap="viridis", clim=(0, fastest))
@@ -155,6 +160,7 @@ def draw_flow(result: Flow, axes: Any) -> None:
         if not result._moving and 0 < len(dividing) <= _MOST_DIVIDING:
             red = _segments(axes, canvas, psi, dividing)
             red = red[canvas.off_slits(red.mean(axis=1))]
+            red = red[abs(result.velocity(red.mean(axis=1))) > 1e-6 * fastest]  # not in still fluid
             axes.add_collection(LineCollection(as_lines(red), colors="crimson", linewidths=0.9))
             title += ", the dividing ones in red" if len(red) else ""
     axes.set_title(title)

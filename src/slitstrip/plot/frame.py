@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from .._base.checks import Array
 from ..geometry.strip import Strip
 from ..reading.units import name_of
+from . import bodies
 
 _MOST_NAMES = 200
 _LETTERS, _LINES = 110, 45  # of small type that fit the picture's width, across it and down
@@ -19,9 +20,18 @@ def as_lines(z: Array) -> Any:
     return np.stack((z.real, z.imag), axis=-1)
 
 
+def heights(strip: Strip) -> tuple[float, float]:
+    """The range of y to show."""
+    (bottom, top), z = strip.walls, strip.slits
+    if top < np.inf:
+        return bottom, top
+    room = max(2.2 * (z.imag.max() - bottom), 0.55 * np.ptp(z.real)) if len(z) else 1
+    return bottom, bottom + room
+
+
 def window(strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> tuple[float, float]:
     """The range of x to show."""
-    height = strip.walls[1] - strip.walls[0]
+    height = float(np.diff(heights(strip))[0])
     x = [*strip.slits.real.ravel(), *(c.real + sign * r for c, r in voids for sign in (-1, 1))]
     left, right = min(x, default=0.0), max(x, default=0.0)
     margin = max(0.4 * height, (2.2 * height - (right - left)) / 2, 0.03 * (right - left))
@@ -41,14 +51,16 @@ def _ticks(
 
 def draw_walls(strip: Strip, axes: Any, limits: tuple[float, float]) -> float:
     """With the axes. Returns how many times y is stretched, to keep a long strip legible."""
-    (left, right), (bottom, top), unit = limits, strip.walls, getattr(strip, "unit", None)
-    axes.hlines(strip.walls, left, right, colors="black", linewidths=2, zorder=3)
+    (left, right), (bottom, top), unit = limits, heights(strip), getattr(strip, "unit", None)
+    axes.hlines(
+        strip.walls[: 2 - strip._frame.open], left, right, colors="black", linewidths=2, zorder=3
+    )
     pad, shape = 0.03 * (top - bottom), (right - left) / (top - bottom)
     stretch = 1.0 if shape < 8 else float(f"{shape / 4:.1g}")
-    axes.set(xlim=limits, ylim=(bottom - pad, top + pad), aspect=stretch)
+    axes.set(xlim=limits, ylim=(bottom - pad, top + pad * (not strip._frame.open)), aspect=stretch)
     factor, unit = (1e3, 1e-3) if unit == 1 and top - bottom < 0.1 else (1.0, unit)
     _ticks(axes.xaxis, limits, factor, 0.7 * _LETTERS, True)
-    _ticks(axes.yaxis, strip.walls, factor, 1.3 * _LINES * stretch / shape, False)
+    _ticks(axes.yaxis, (bottom, top), factor, 1.3 * _LINES * stretch / shape, False)
     named = f" ({name_of(unit).replace('um', 'µm')})" if unit else ""
     note = f"\nstretched {stretch:,.0f} times" if stretch > 1 else ""
     axes.set(xlabel=f"x{named}", ylabel=f"y{named}{note}")
@@ -74,6 +86,9 @@ def draw_strip(
 ) -> None:
     left, right = limits = limits or window(strip)
     stretch, slits = draw_walls(strip, axes, limits), strip.slits
+    if strip._meets:
+        colors = bodies.colors(strip)[strip.bodies]
+        axes.add_collection(bodies.fillings(strip))
     width = float(np.clip(14 / np.sqrt(len(slits) + 1), 0.3, 2.6))
     axes.add_collection(
         LineCollection(as_lines(slits), colors=colors, lw=width, zorder=3, capstyle="round")
@@ -84,4 +99,9 @@ def draw_strip(
     axes.scatter(*as_lines(centers[tiny]).T, (2.2 * width) ** 2, dots, zorder=3, lw=0)
     if (names := getattr(strip, "names", None)) and len(names) <= _MOST_NAMES:
         letter = (right - left) * complex(1 / _LETTERS, 1 / (_LINES * stretch))
+        if strip._meets:  # once for each body
+            seen = dict(
+                zip(zip(strip.bodies[::-1], names[::-1], strict=True), centers[::-1], strict=True)
+            )
+            names, centers = [name for _, name in seen], np.array([*seen.values()])
         _write_names(axes, names, centers, letter)

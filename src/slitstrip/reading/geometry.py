@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.checks import Array, Path
+from .._base.errors import GeometryError
 from ..geometry.strip import STANDARD_WALLS, LabelledStrip
-from . import headings
+from . import dxf, headings, shapes
 from .numbers import number, tidy
 from .reading import Reading
 from .source import contents, read_data, values_of, warn_unused
@@ -83,7 +84,8 @@ def _regrouped(columns: Variables) -> None:
         values = np.column_stack(list(parts.values()))
         if parts.keys() == {"bottom", "top"}:
             values = np.unique(np.column_stack((parts["bottom"], parts["top"])), axis=0)
-        columns[name] = values @ [1, 1j] if "re" in parts else values[~np.isnan(values)]
+        values = values @ [1, 1j] if "re" in parts else values
+        columns[name] = values[~np.isnan(values)]
 
 
 def _take(beside: Variables, *names: str) -> Any:
@@ -102,13 +104,29 @@ def _unit(reading: Reading, beside: Variables, own: bool) -> float | None:
     return None
 
 
-def _problem(reading: Reading, beside: Variables, walls: Any) -> Problem:
+def walls_in(drawing: Drawing, walls: Any) -> Any:
+    """In the drawing's unit. JSON has null for the top of an open channel."""
+    if walls is None or not np.iterable(walls):
+        return STANDARD_WALLS if walls is None else walls
+    return [np.inf if wall is None else drawing.length(wall, "a wall") for wall in walls]
+
+
+def _joining(beside: Variables) -> Any:
+    distance, joined = _take(beside, "join_distance"), _take(beside, "joined")
+    if joined and joined[0] in (0, 1):
+        return distance[0] if distance and joined[0] else bool(joined[0])
+    return (joined or [False])[0]
+
+
+def _problem(
+    reading: Reading, beside: Variables, walls: Any, joined: Any, drawn: Array | None = None
+) -> Problem:
     if own := {"error", "walls_bottom", "walls_top"} <= beside.keys() and reading.headed:
         _regrouped(beside)
         reading.rows = [row for row in reading.rows if row.cells[:4] != ["nan"] * 4]
     own |= {"error", "walls"} <= beside.keys()
-    slits, rows = _slits(reading), reading.rows
-    if not own:
+    slits, rows = _slits(reading) if drawn is None else drawn, reading.rows
+    if not own and drawn is None:
         _check_totals(reading, slits)
     if "level" in reading.columns and any(map(str.strip, reading.cells("level"))):
         levels = _finite(reading, reading.numbers("level"), "level")
@@ -121,19 +139,57 @@ def _problem(reading: Reading, beside: Variables, walls: Any) -> Problem:
     if stated is None and {"bottom", "top"} <= {key.lower() for key in beside}:
         stated = [*{*_take(beside, "bottom")}, *{*_take(beside, "top")}]
     drawing, walls = Drawing(_unit(reading, beside, own)), stated if walls is None else walls
-    if walls is not None and np.iterable(walls):
-        walls = [drawing.length(wall, "a wall") for wall in walls]
+    chosen, stated_joining = walls_in(drawing, walls), _joining(beside)
+    if joined is None:
+        joined = stated_joining or drawn is not None and bool((slits[1:, 0] == slits[:-1, 1]).any())
 
     def place(index: int) -> str:
         return f"{reading.table.place} {rows[index].line}"
 
-    chosen = STANDARD_WALLS if walls is None else walls
-    strip = LabelledStrip(slits, chosen, levels, names, drawing.unit, place)
+    strip = LabelledStrip(slits, chosen, levels, names, drawing.unit, place, joined)
     return Problem(strip, str(reading), walls is not None, beside, own)
 
 
-def read_problem(data: bytes, walls: Any, encoding: str | None) -> Problem:
-    return read_data(data, headings.SLITS, partial(_problem, walls=walls), encoding)[0]
+def _from_dxf(data: bytes, walls: Any, joined: Any) -> Problem:
+    slits, layers, unit, corners, others = dxf.drawn(data)
+    drawing, names = Drawing(unit), layers if {*layers} != {"0"} else None
+    chosen, joined = walls_in(drawing, walls), corners if joined is None else joined
+    strip = LabelledStrip(slits, chosen, None, names, drawing.unit, joined=joined)
+    return Problem(
+        strip, "its lines and polylines", walls is not None, dict.fromkeys(others), False
+    )
+
+
+def read_problem(data: bytes, walls: Any, joined: Any, encoding: str | None) -> Problem:
+    """A table that is no list of slits may be one of polylines. With joined=None, the file says."""
+    if dxf.is_dxf(data):
+        return _from_dxf(data, walls, joined)
+    hints, refusals = [""], []
+
+    def of_shapes(reading: Reading, beside: Variables) -> Problem:
+        try:
+            slits, by_slit = shapes.polylines(reading, bool(joined))
+            return _problem(by_slit, beside, walls, joined, slits)
+        except shapes.NoShapes as refusal:
+            hints.append(str(refusal))
+            raise
+        except ValueError as refusal:
+            refusals.append(refusal)
+            raise
+
+    try:
+        return read_data(
+            data, headings.SLITS, partial(_problem, walls=walls, joined=joined), encoding
+        )[0]
+    except ValueError as refusal:
+        if isinstance(refusal, GeometryError) or "past the limit" in str(refusal):
+            raise
+        try:
+            return read_data(data, headings.SHAPES, of_shapes, encoding)[0]
+        except ValueError as second:
+            if refusals or "counting numbers" in str(second):
+                raise (refusals or [second])[0] from None
+            raise ValueError(f"{refusal}{max(hints)}") from None
 
 
 def _read_lengths(

@@ -87,7 +87,29 @@ SLITS = Schema(
     (_ENDS, _COMPLEX, ("x", "y", "length", "angle"), ("z", "length", "angle")),
     (_ENDS, (*_ENDS, "level"), _COMPLEX, (*_COMPLEX, "level")),
     names=("slits", "ls"),
-    beside=("walls", "bottom", "top", "levels", "delta", "names", "unit"),
+    beside=(
+        "walls",
+        "bottom",
+        "top",
+        "levels",
+        "delta",
+        "names",
+        "unit",
+        "joined",
+        "join_distance",
+    ),
+)
+SHAPES = SLITS._replace(
+    aliases=_aliases(
+        x="xcoord xcoordinate",
+        y="ycoord ycoordinate",
+        shape="shapeid polyline polylineid polygon polygonid line lineid part body group curve fid",
+        id="",
+        level="levels potential voltage",
+        name="names label",
+    ),
+    layouts=(("x", "y"),),
+    unnamed=(("x", "y"), ("shape", "x", "y"), ("x", "y", "shape")),
 )
 _POINT = ("x", "y"), ("z",)
 POINTS = Schema(

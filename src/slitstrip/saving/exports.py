@@ -51,18 +51,37 @@ def _repeated(values: dict[str, Any], count: int) -> dict[str, list[float]]:
     return columns
 
 
+def _leaders(bodies: Array) -> Array:
+    return np.unique(bodies, return_index=True)[1][int(bodies.min() < 0) :]
+
+
+def _on_slits(summary: Summary, bodies: Array) -> dict[str, Any]:
+    """A body's values stand on its first slit's row, so that they add up; its level on all."""
+    labels = {"names": summary.details["names"]} if "names" in summary.details else {}
+    columns = _split(labels | {"body": bodies})
+    for name, values in _split(
+        {k: v for k, v in summary.per_slit.items() if k != "body_names"}
+    ).items():
+        column = np.full(len(bodies), np.nan)
+        column[_leaders(bodies)] = values
+        columns[name] = (np.append(values, 0)[bodies] if name == "levels" else column).tolist()
+    return columns
+
+
 def _by_slit(summary: Summary) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     if "slits" in summary.details:
         ends = summary.details["slits"].view(float).T.tolist()
         columns = dict(zip(("x1", "y1", "x2", "y2"), ends, strict=True))
-    columns |= _split(summary.per_slit)
+    bodies = summary.details.get("bodies")
+    columns |= _split(summary.per_slit) if bodies is None else _on_slits(summary, bodies)
     if not (count := len(next(iter(columns.values())))):  # one row for the rest to stand on
         columns, count = dict.fromkeys(columns, [np.nan]), 1
     numbers = np.asarray(summary.details.get("signals", range(count)), int).tolist()
+    rows = range(count) if bodies is None else _leaders(bodies).tolist()
     for name, matrix in summary.matrices.items():
         for slit, column in zip(numbers, matrix.T.tolist(), strict=False):
-            values = dict(zip(numbers, column, strict=True))
+            values = {rows[number]: value for number, value in zip(numbers, column, strict=False)}
             columns[f"{name}_{slit}"] = [values.get(row, "") for row in range(count)]
     return columns | _repeated(summary.whole | summary.setting, count)
 
@@ -97,8 +116,8 @@ def write_mat(result: Any, summary: Summary, file: BinaryIO) -> None:
         variables |= {
             "history": {name: history[name] for name in ("miss", "gmres_steps")}
         } | _boundary(result)
-    if "names" in variables:
-        variables["names"] = np.array(variables["names"], object)
+    for name in variables.keys() & {"names", "body_names"}:
+        variables[name] = np.array(variables[name], object)
     for name, value in variables.items():
         if isinstance(value, Strip):
             variables[name] = {"slits": value.slits, "walls": value.walls}
@@ -113,14 +132,14 @@ def write_touchstone(
     line: Any, length: float, frequencies: Array, reference: float, file: BinaryIO
 ) -> None:
     """Version 1 of the format: at most four entries a line, and each matrix row on a new one."""
-    from ..lines.stripline import NOT_MODELLED
+    from ..lines.stripline import not_modelled
 
     count = len(line.signals)
     lines = [
         f"! slitstrip: {length:.12g} m of stripline, relative permittivity {line.permittivity:g}",
-        f"! {NOT_MODELLED}",
+        f"! {not_modelled(line.strip)}",
         *(
-            f"! Slit {slit} runs from port {k + 1} to port {count + k + 1}"
+            f"! {line.strip._noun.title()} {slit} runs from port {k + 1} to port {count + k + 1}"
             for k, slit in enumerate(line.signals)
         ),
         f"# Hz S RI R {reference!r}",

@@ -12,7 +12,7 @@ import numpy as np
 from ..fields.capacity import Condenser
 from ..fields.heat import Conduction
 from ..fields.stream import Flow
-from ..geometry.strip import LabelledStrip, Strip
+from ..geometry.strip import LabelledStrip, Strip, quietly
 from ..lines.stripline import Stripline
 from ..maps.conformal import CircularPreimage, Preimage
 from ..paper.disk_condenser import DiskCondenser
@@ -36,21 +36,27 @@ def _common(kind: str, result: Any, *public: str) -> Entries:
 def _(strip: Strip) -> Entries:
     labels = {name: getattr(strip, name, None) for name in ("levels", "names", "unit")}
     kind = "labelled_strip" if isinstance(strip, LabelledStrip) else "strip"
-    return {"type": kind, "slits": strip.slits, "walls": strip.walls} | labels
+    walls = strip.walls[:1] if strip._frame.open else strip.walls
+    return {"type": kind, "slits": strip.slits, "walls": walls, "joined": strip.joined} | labels
 
 
 def _strip(record: Record) -> Strip:
-    slits, (bottom, top) = record.array("slits", complex, None, 2), record.array("walls", float, 2)
-    if record.kind("strip", "labelled_strip") == "strip":
-        return Strip(slits, walls=(bottom, top))
-    labels = (record.raw(key) if record.has(key) else None for key in ("levels", "names", "unit"))
-    return LabelledStrip(slits, (bottom, top), *labels)
+    slits, walls = record.array("slits", complex, None, 2), record.array("walls", float, None)
+    record.require(len(walls) in (1, 2), "needs one or two walls")
+    (bottom, top), joined = [*walls, np.inf][:2], record.has("joined") and record.raw("joined")
+    levels, names, unit = (
+        record.raw(key) if record.has(key) else None for key in ("levels", "names", "unit")
+    )
+    with quietly():
+        if record.kind("strip", "labelled_strip") == "strip":
+            return Strip(slits, walls=(bottom, top), joined=joined)
+        return LabelledStrip(slits, (bottom, top), levels, names, unit, joined=joined)
 
 
 def _opened(record: Record) -> tuple[Strip, int, float]:
-    """The strip, its number of slits, and the error."""
+    """The strip, its number of free bodies, and the error."""
     strip = _strip(record.part("strip"))
-    return strip, len(strip.slits), record.number("error", 0)
+    return strip, strip._count, record.number("error", 0)
 
 
 @entries.register
@@ -118,7 +124,7 @@ def _conduction(record: Record) -> Conduction:
         error=error,
         _centers=centers,
         _radii=record.array("radii", float, len(centers)),
-        _field=solutions.layer(record.part("field"), count, len(centers)),
+        _field=solutions.layer(record.part("field"), len(strip._edges.body), len(centers)),
     )
 
 

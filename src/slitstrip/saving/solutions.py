@@ -34,7 +34,7 @@ def entries(solution: object) -> Entries:
 
 @entries.register
 def _(mesh: Mesh) -> Entries:
-    elements = {"slit": mesh.body, "shape": mesh.kind, "nodes": mesh.count, "ends": mesh.ends}
+    elements = {"slit": mesh.edge, "shape": mesh.kind, "nodes": mesh.count, "ends": mesh.ends}
     return elements | {"backward": mesh.backward}
 
 
@@ -61,7 +61,7 @@ def _(layer: Density) -> Entries:
 
 def layer(record: Record, slits: int, voids: int = 0) -> Density:
     mesh = _mesh(record, slits, voids)
-    charges, split = record.array("charges", float, len(mesh.body_of)), None
+    charges, split = record.array("charges", float, len(mesh.edge_of)), None
     if record.has("split"):
         split = record.array("split", float, 2, len(charges))
         record.require(
@@ -77,7 +77,7 @@ def _(field: Pullback) -> Entries:
 
 def field(record: Record, strip: Strip) -> Field:
     if record.kind("layer", "pullback") == "layer":
-        return layer(record, len(strip.slits))
+        return layer(record, len(strip._edges.body))
     function = disk_function(record.part("function"), len(strip.slits))
     return Pullback(_disk_map(record.part("map"), strip), function)
 
@@ -153,7 +153,7 @@ def _(core: DipoleMap) -> Entries:
 
 def _dipole_map(record: Record, strip: Strip, holes: Holes) -> DipoleMap:
     mesh = _mesh(record, len(strip.slits))
-    first, last = (np.diff(mesh.body, **{end: -1}) != 0 for end in ("prepend", "append"))
+    first, last = (np.diff(mesh.edge, **{end: -1}) != 0 for end in ("prepend", "append"))
     shapes = np.where(first & last, OVAL, np.where(first | last, TIP, PANEL))
     record.require((mesh.kind == shapes) & (mesh.backward == last & ~first), "has a broken slit")
     dipoles = record.array("dipoles", complex, Layout(mesh).size if len(shapes) else 0)
@@ -170,7 +170,7 @@ def core(record: Record, strip: Strip) -> Core:
         return _dipole_map(record, strip, holes)
     nodes = record.indices("nodes", 4, limits.NODES_PER_CURVE, len(strip.slits))
     record.require(nodes % 2 == 0, "has an odd number of nodes")
-    modes, fixed = int((nodes // 2 + 1).sum()), complex(strip._frame.zero, HALF_HEIGHT)
+    modes, fixed = int((nodes // 2 + 1).sum()), strip._frame.fixed
     coefficients, traces = (record.array(key, complex, modes) for key in ("coefficients", "traces"))
     forward = Expansion(holes, nodes, coefficients, fixed, record.number("tol", 1e-300))
     return SeriesMap(strip, forward, traces)

@@ -12,7 +12,7 @@ from ..geometry.strip import Strip
 @dataclass
 class Summary:
     whole: dict[str, Any] = field(default_factory=dict)
-    per_slit: dict[str, Any] = field(default_factory=dict)
+    per_slit: dict[str, Any] = field(default_factory=dict)  # for each free body, if slits meet
     matrices: dict[str, Array] = field(default_factory=dict)
     per_point: dict[str, Array] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)  # too bulky for a table
@@ -24,11 +24,20 @@ class Summary:
         groups = (names.split() for names in (f"{whole} error", per_slit, matrices))
         summary = cls(*({name: getattr(result, name) for name in names} for names in groups))
         if (strip := getattr(result, "strip", None)) is not None:
-            if names := getattr(strip, "names", None):
-                summary.per_slit = {"names": names} | summary.per_slit
-            unit = getattr(strip, "unit", None)
+            names, unit = getattr(strip, "names", None), getattr(strip, "unit", None)
             summary.setting = {"walls": strip.walls} | ({"unit": unit} if unit else {})
             summary.details["slits"] = strip.slits
+            if strip.joined:
+                distance = {} if strip.joined is True else {"join_distance": strip.joined}
+                summary.setting |= {"joined": True} | distance
+            if strip._meets:
+                summary.details |= {"bodies": strip.bodies} | ({"names": names} if names else {})
+                if names:
+                    summary.per_slit = {
+                        "body_names": tuple(names[k] for k in strip._leaders)
+                    } | summary.per_slit
+            elif names:
+                summary.per_slit = {"names": names} | summary.per_slit
         return summary
 
     def merged(self) -> dict[str, Any]:
@@ -42,7 +51,7 @@ class Summary:
 def _plain(value: Any) -> Any:
     """A complex number is [re, im], and what is not finite is null."""
     if isinstance(value, Strip):
-        return {"slits": _plain(value.slits), "walls": list(value.walls)}
+        return {"slits": _plain(value.slits), "walls": _plain(value.walls)}
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, tuple) and all(isinstance(item, str) for item in value):

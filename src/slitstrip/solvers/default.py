@@ -24,32 +24,35 @@ def preimage(strip: Strip, ratio: float | None, options: Options) -> Mapped:
 
 
 def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Charged:
-    slits = strip._standard
-    found = solve(slits, len(levels), lambda _, slit: levels[slit], options.tol, matrix=matrix)
-    return Charged(found.density, found.density.per_body(), found.matrix, found.error, found.cause)
+    edges = strip._edges
+    values = edges.spread(edges.with_images(levels))
+    found = solve(edges, lambda _, edge: values[edge], options.tol, matrix=matrix)
+    charges, whole = edges.own(edges.summed(found.density.per_edge())), found.matrix
+    if whole is not None and edges.mirrored:
+        whole = np.subtract(*np.hsplit(edges.own(whole), 2))
+    return Charged(found.density, charges, whole, found.error, found.cause)
 
 
 def stream(strip: Strip, motion: Motion, options: Options) -> Streamed:
-    speed, circulations, velocities, rotations, smooth_ends = motion
-    slits = strip._standard
-    centers = slits.center
+    edges, speed, smooth_ends = strip._edges, motion.speed, motion.smooth_ends
+    velocities = edges.spread(edges.with_images(motion.velocities, np.conj))
+    rotations, wall = edges.spread(edges.with_images(motion.rotations)), edges.wall
 
-    def data(points: Points, slit: Array) -> Array:
-        arm = (points.anchor - centers.anchor[slit]) + (points.offset - centers.offset[slit])
-        rigid = (velocities[slit].conj() * arm).imag - rotations[slit] * abs(arm) ** 2 / 2
-        return rigid - speed * points.z.imag
+    def data(points: Points, edge: Array) -> Array:
+        arm = edges.arms(points, edge)
+        rigid = (velocities[edge].conj() * arm).imag - rotations[edge] * abs(arm) ** 2 / 2
+        return rigid - speed * ((points.anchor.imag - wall[edge]) + points.offset.imag)
 
-    scale = max(abs(speed) * HALF_HEIGHT, abs(circulations).max(initial=0) / (2 * np.pi))
-    margin, floating = (
-        1 if smooth_ends is None else _KUTTA_MARGIN,
-        Floating(circulations, smooth_ends),
-    )
-    found = solve(
-        slits, len(velocities), data, options.tol / margin, floating=floating, scale=scale
-    )
-    sheets, error = found.density, found.error * margin
-    circulations = circulations if smooth_ends is None else sheets.per_body()
-    blockage = -sheets.dipole() / np.pi - circulations.sum() / 2
+    circulations = motion.circulations
+    height = edges.ends.z.imag.max(initial=0) if edges.mirrored else HALF_HEIGHT
+    scale = max(abs(speed) * height, abs(circulations).max(initial=0) / (2 * np.pi))
+    margin = 1 if smooth_ends is None else _KUTTA_MARGIN
+    floating = Floating(edges.with_images(circulations), smooth_ends)
+    found = solve(edges, data, options.tol / margin, floating=floating, scale=scale)
+    sheets, values = found.density, edges.own(found.constants)
+    if smooth_ends is not None:
+        circulations = edges.own(edges.summed(sheets.per_edge()))
+    blockage = 0.0 if edges.mirrored else -sheets.dipole(wall) / np.pi - circulations.sum() / 2
     return Streamed(
-        sheets, found.constants, circulations, blockage, found.scale, error, found.cause
+        sheets, values, circulations, blockage, found.scale, found.error * margin, found.cause
     )

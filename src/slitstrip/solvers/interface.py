@@ -7,7 +7,8 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Array
-from ..geometry.frame import Points, Segments
+from ..geometry.edges import Edges
+from ..geometry.frame import Points
 from ..geometry.strip import Strip
 from .mapping.shapes import Holes
 from .slits.density import Density
@@ -42,11 +43,11 @@ class Field(Protocol):
     def gradient(self, points: Points, slack: Array, side: float, scale: float) -> Array: ...
 
     def conjugate(
-        self, slits: Segments, charges: Array, zero: float
+        self, edges: Edges, charges: Array, zero: complex
     ) -> Callable[[Points, Array, float], Array]:
-        """The v that makes v + iu analytic, and is 0 at x = `zero` on the top wall."""
+        """The v that makes v + iu analytic, and is 0 at the point `zero`."""
 
-    def layer(self, slits: Segments) -> Density:
+    def layer(self, edges: Edges) -> Density:
         """The charge on the slits that has this potential."""
 
 
@@ -70,7 +71,9 @@ class Motion(NamedTuple):
     circulations: Array
     velocities: Array
     rotations: Array
-    smooth_ends: Array | None  # these fix the circulations instead
+    smooth_ends: (
+        Array | None
+    )  # as 2·edge + end, images included: these fix the circulations instead
 
 
 class Streamed(NamedTuple):

@@ -3,7 +3,8 @@
 from typing import Any
 
 from .._base import checks
-from ..geometry.strip import STANDARD_WALLS, LabelledStrip, Strip
+from ..geometry.strip import LabelledStrip, Strip
+from ..reading.geometry import walls_in
 from ..reading.units import Drawing
 from ..saving.summary import Summary
 from . import capacity, conduction, flow, map, stripline
@@ -23,19 +24,22 @@ def run(task: Task, strip: Strip | None, options: dict[str, Any]) -> tuple[Any, 
 
 
 def run_job(job: dict[str, Any]) -> tuple[Any, Summary]:
-    """The same for JSON: `task`, `slits`, `walls`, and the task's options."""
+    """The same for JSON: `task`, `slits`, `walls`, `joined`, and the task's options."""
     if not isinstance(name := job.pop("task", None), str) or name not in TASKS:
         if name is None:
             raise ValueError('the job has no "task"')
         raise ValueError(f"task must be one of {', '.join(TASKS)}, not {name!r:.40}")
     task, strip = TASKS[name], None
-    if "slits" in job:
-        strip = LabelledStrip(job.pop("slits"), job.pop("walls", None) or STANDARD_WALLS)
+    if "slits" in job or task.may_be_empty and job.get("voids"):
+        walls, joined = walls_in(Drawing(), job.pop("walls", None) or None), job.pop("joined", None)
+        strip = LabelledStrip(
+            job.pop("slits", []), walls, joined=False if joined is None else joined
+        )
     elif task.needs_slits:
         raise ValueError('the job has no "slits"')
     kinds = {option.name: option.kind for option in task.options}
     if unknown := job.keys() - kinds.keys():
-        known = ", ".join(sorted({*kinds, "walls"}))
+        known = ", ".join(sorted({*kinds, "walls", "joined"}))
         raise ValueError(f"{name} has no option {min(unknown)!r:.40}; it has {known}")
     given = {key: value for key, value in job.items() if value is not None}
     options = {key: kinds[key].from_json(v, Context(key, Drawing())) for key, v in given.items()}

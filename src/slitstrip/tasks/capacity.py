@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from .._base import checks
 from ..geometry.strip import Strip
 from ..saving.summary import Summary
 from . import options as kinds
@@ -22,7 +21,7 @@ def _run(
 ) -> tuple[Any, Summary]:
     from ..fields.capacity import capacitance_matrix, condenser
 
-    levels = checks.per_slit(levels, len(strip.slits), "levels")
+    levels = strip._per_body(levels, "levels")
     matrices = {"capacitance_matrix": capacitance_matrix(strip, **options)} if matrix else {}
     summary = _summary(result := condenser(strip, levels, **options))
     summary.matrices |= matrices
@@ -34,7 +33,7 @@ TASK = Task(
     "Solve the condenser of the slits and the grounded walls.",
     ("examples/four.csv --levels 1,0,0,-1 --matrix",),
     (
-        Option("levels", kinds.REALS, "The slits' potentials; otherwise the file's.", 1),
+        Option("levels", kinds.REALS, "The bodies' potentials; otherwise the file's.", 1),
         Option("matrix", kinds.SWITCH, "Give the capacitance matrix too."),
         *METHOD,
         AT,

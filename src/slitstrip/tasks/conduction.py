@@ -18,10 +18,15 @@ def _summary(heat: Any) -> Summary:
     return summary
 
 
-def _run(strip: Strip, **options: Any) -> tuple[Any, Summary]:
+def _run(strip: Strip, stretch: Any = None, **options: Any) -> tuple[Any, Summary]:
     from ..fields.heat import conduction
 
-    return (result := conduction(strip, **options)), _summary(result)
+    if stretch is not None and np.shape(stretch) != (2,):
+        raise ValueError(f"stretch must be two numbers (left, right), not {stretch!r:.60}")
+    summary = _summary(result := conduction(strip, **options))
+    if stretch is not None:
+        summary.whole = {"wall_heat": result.wall_heat(*stretch)} | summary.whole
+    return result, summary
 
 
 TASK = Task(
@@ -31,10 +36,12 @@ TASK = Task(
     (
         Option("voids", kinds.VOIDS, "A file of insulating circles x,y,radius, or those numbers."),
         Option("temperatures", kinds.PAIR, "Of the walls.", (0, 1)),
+        Option("stretch", kinds.STRETCH, "Give the heat that flows up through each wall here."),
         AT,
         TOL,
     ),
     _run,
     {"Conduction": _summary},
+    may_be_empty=True,
     at=("temperature", "flux"),
 )

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.checks import Path
 from ..geometry.strip import LabelledStrip, Strip
-from ..reading.geometry import Problem, read_problem
+from ..reading.geometry import Problem, read_problem, walls_in
 from ..reading.source import contents, values_of, warn_unused
 from ..reading.units import Drawing
 from ..saving import exports
@@ -30,7 +30,7 @@ def _is_saved(data: bytes) -> bool:
     return False
 
 
-def _saved_problem(data: bytes, walls: Any) -> Problem:
+def _saved_problem(data: bytes, walls: Any, joined: Any) -> Problem:
     from ..saving import archive
 
     result = archive.read(io.BytesIO(data))
@@ -38,8 +38,14 @@ def _saved_problem(data: bytes, walls: Any) -> Problem:
         raise ValueError("found no slits in it")
     levels, names, unit = (getattr(old, name, None) for name in ("levels", "names", "unit"))
     drawing = Drawing(unit)
-    walls = old.walls if walls is None else [drawing.length(wall, "a wall") for wall in walls]
-    strip = LabelledStrip(old.slits, walls, getattr(result, "levels", levels), names, drawing.unit)
+    walls, joined = (
+        walls_in(drawing, old.walls if walls is None else walls),
+        old.joined if joined is None else joined,
+    )
+    levels = getattr(result, "levels", levels)
+    if levels is not None and old._meets:
+        levels = np.append(levels, 0)[old.bodies]
+    strip = LabelledStrip(old.slits, walls, levels, names, drawing.unit, joined=joined)
     rest = {name: getattr(result, name) for name in _SAVED if hasattr(result, name)}
     rest.pop("levels", None)
     if rest.get("voids"):
@@ -59,12 +65,14 @@ def _setting(option: Option, saved: Any) -> Any:
 
 
 def problem(
-    path: Path, walls: Any, encoding: str | None, options: tuple[Option, ...] = ()
+    path: Path, walls: Any, joined: Any, encoding: str | None, options: tuple[Option, ...] = ()
 ) -> tuple[Problem, dict[str, Any]]:
     """With the settings of these options, if the file is our own output. The rest is warned of."""
     with contents(path) as data:
         found = (
-            _saved_problem(data, walls) if _is_saved(data) else read_problem(data, walls, encoding)
+            _saved_problem(data, walls, joined)
+            if _is_saved(data)
+            else read_problem(data, walls, joined, encoding)
         )
         saved = _SAVED.keys() & found.rest.keys() if found.own else ()
         settings = {name: _setting(_SAVED[name], found.rest[name]) for name in sorted(saved)}
@@ -78,15 +86,17 @@ def read(
     path: Path,
     *,
     walls: tuple[float | str, float | str] | None = None,
+    joined: bool | float | None = None,
     encoding: str | None = None,
 ) -> LabelledStrip:
-    """The Strip in a text, JSON, .npy, .npz, .xlsx or .mat file; "-" is standard input.
+    """The Strip in a text, JSON, .npy, .npz, .xlsx, .mat or DXF file; "-" is standard input.
 
     The result also has `.levels`, `.names` and `.unit`, or None where the file has none. `walls`
-    overrides the file's, which are ±π/2 if it gives none. `encoding` names the code page of old
-    text files. Whatever else the file holds is named in a warning.
+    overrides the file's, which are ±π/2 if it gives none. `joined` is as for a Strip; left out, it
+    is true for polylines. `encoding` names the code page of old text files.
+    Whatever else the file holds is named in a warning.
     """
-    return problem(path, walls, encoding)[0].strip
+    return problem(path, walls, joined, encoding)[0].strip
 
 
 def write(result: Any, path: Path, summary: Summary | None) -> None:

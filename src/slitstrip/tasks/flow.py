@@ -33,8 +33,8 @@ TASK = Task(
     (
         Option("speed", kinds.SETTING, "The stream's speed far from the slits.", 1),
         Option("circulations", kinds.CIRCULATIONS, "Anticlockwise, or the word kutta.", 0),
-        Option("velocities", kinds.COMPLEXES, "The slits' velocities, such as 1,0.5-2i.", 0),
-        Option("rotations", kinds.REALS, "The slits' anticlockwise rates of rotation.", 0),
+        Option("velocities", kinds.COMPLEXES, "The bodies' velocities, such as 1,0.5-2i.", 0),
+        Option("rotations", kinds.REALS, "The bodies' anticlockwise rates of rotation.", 0),
         *METHOD,
         AT,
         TOL,

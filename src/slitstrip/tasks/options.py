@@ -57,6 +57,7 @@ class Task:
     summaries: dict[str, Callable[[Any], Summary]]  # by the name of the result's class
     at: tuple[str, ...] = ()  # the result's methods that are evaluated at points
     needs_slits: bool = True
+    may_be_empty: bool = False  # whether voids will do in place of slits
     exports: tuple[Option, ...] = ()  # flags of `export(result, inputs, **flags)`, for more files
     export: Callable[..., None] = field(default=lambda *_: None)
 
@@ -180,6 +181,9 @@ PAIR = Kind(
     "BOTTOM TOP",
     lambda texts, context: tuple(_number(text, context) for text in texts),
     from_saved=lambda values: tuple(values.ravel().tolist()),
+)
+STRETCH = Kind(
+    tuple[str, str], "LEFT RIGHT", lambda texts, context: [_length(t, context) for t in texts]
 )
 REALS = Kind(list[str], "LIST", _numbers, from_saved=np.ravel)
 CIRCULATIONS = REALS._replace(from_flag=_circulations)

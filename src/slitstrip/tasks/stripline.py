@@ -18,11 +18,11 @@ _DIMENSIONS = (
 
 
 def _summary(line: Any) -> Summary:
-    from ..lines.stripline import NOT_MODELLED
+    from ..lines.stripline import not_modelled
 
     pair = " odd even differential common" * (len(line.signals) == 2)
     summary = Summary.of(line, "permittivity delay" + pair, "", "capacitance inductance impedance")
-    summary.details |= {"signals": line.signals, "note": NOT_MODELLED}
+    summary.details |= {"signals": line.signals, "note": not_modelled(line.strip)}
     summary.setting["grounded"] = line.grounded
     return summary
 
@@ -79,7 +79,7 @@ TASK = Task(
         Option("broadside", kinds.SWITCH, "Stack the pair instead of laying it side by side."),
         Option("target", kinds.Kind(float, "OHM"), "Solve for the width; differential for a pair."),
         Option("permittivity", kinds.SETTING, "Relative, of the dielectric.", 1),
-        Option("grounded", kinds.INDICES, "The slits tied to ground, numbered from 0."),
+        Option("grounded", kinds.INDICES, "The bodies tied to ground, numbered from 0."),
         TOL,
     ),
     _run,

@@ -7,7 +7,7 @@ from ...geometry.neighbours import Neighbours
 from ...sums.machine import costs, threads
 from ...sums.near import dipoles
 from ...sums.near.series import starts
-from ..slits.preconditioner import merged
+from ..slits.clusters import merged
 from .dipoles import Banks
 
 _CLUSTER = 2500  # values of m
@@ -27,10 +27,10 @@ class Blocks:
 
     def __init__(self, banks: Banks, near: Neighbours) -> None:
         layout, mesh, self._banks = banks.layout, banks.layout.mesh, banks
-        first = layout.first_unknown[np.flatnonzero(np.diff(mesh.body, prepend=-1))]
+        first = layout.first_unknown[np.flatnonzero(np.diff(mesh.edge, prepend=-1))]
         size, points = np.diff(first, append=layout.size), np.bincount(layout.slit)
         most = max(100, min(_CLUSTER, _ENTRIES // layout.size))
-        roots = merged(size, np.bincount(mesh.body, abs(mesh.span)), near, most)
+        roots = merged(size, np.bincount(mesh.edge, abs(mesh.span)), near, most)
         # Blocks of one shape lie together, and are factorised together.
         shape = [np.bincount(roots, each).astype(int)[roots] for each in (2 * points, 2 * size + 3)]
         keys = (shape[1] * (shape[0].max() + 1) + shape[0]) * len(roots) + roots
@@ -42,7 +42,7 @@ class Blocks:
         real = first_column[group[slit]] + column[slit] + np.arange(layout.size)
         places = np.column_stack((real, real + unknowns[group[slit]]))
         columns = np.argsort(np.append(places, first_column[group, None] + holes))
-        elements, first_element, _ = _places(group[mesh.body])
+        elements, first_element, _ = _places(group[mesh.edge])
         points, first_point, row = _places(home := group[layout.slit], 2)
         self._groups = dipoles.Groups(
             first_element=first_element,
@@ -55,7 +55,7 @@ class Blocks:
             first_entry=starts(height * width),
             group_of=home,
             row=row,
-            column=column[mesh.body] + layout.first_unknown,
+            column=column[mesh.edge] + layout.first_unknown,
         )
         rows = self._groups.first_entry[home, None] + (row[:, None] + [0, 1]) * width[home, None]
         self._hole_entries = rows + holes.T[:, layout.slit, None]

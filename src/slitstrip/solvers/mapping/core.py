@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.checks import EPS, Array
 from ..._base.frozen import Frozen
-from ...geometry.frame import HALF_HEIGHT, Points
+from ...geometry.frame import Points
 from ...geometry.strip import Strip
 from ...sums.near.elements import SLOPE, VALUE
 from ...sums.near.series import Series
@@ -61,7 +61,7 @@ class DipoleMap(Frozen):
     def _series(self) -> Expansion | None:
         """F - ξ as Fourier series on the holes, unless they would be too long."""
         holes, found = self.holes, dict[int, Array]()
-        counts = quick_size(2.5 * np.bincount(self.mesh.body, self.mesh.count))
+        counts = quick_size(2.5 * np.bincount(self.mesh.edge, self.mesh.count))
         goal, pending = (
             np.maximum(self.tol / 40, 2 * EPS * np.maximum(holes.size, 1)),
             np.arange(len(counts)),
@@ -82,9 +82,7 @@ class DipoleMap(Frozen):
                 1.3 * counts[pending] * np.log(goal[pending]) / np.log(np.minimum(tail, 0.1))
             )
         modes = np.concatenate([found[hole] for hole in np.argsort(counts, kind="stable").tolist()])
-        return Expansion(
-            holes, counts, modes, complex(self.strip._frame.zero, HALF_HEIGHT), self.tol
-        )
+        return Expansion(holes, counts, modes, self.strip._frame.fixed, self.tol)
 
     def value(self, points: Points, slack: Array) -> Array:
         return (

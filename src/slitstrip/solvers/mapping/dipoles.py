@@ -38,7 +38,7 @@ class Layout:
         ends = starts(np.diff(self.first_node) - joined)
         self.first_unknown, self.size = ends[:-1] - joined, int(ends[-1])
         behind = (self.first_unknown - self.first_node[:-1])[self.node_element]
-        self.unknown, self.slit = np.arange(len(behind)) + behind, mesh.body[self.element]
+        self.unknown, self.slit = np.arange(len(behind)) + behind, mesh.edge[self.element]
 
     def _spread(self, read: Callable[[Rule], Array]) -> tuple[Array, Array, Array]:
         """Where each element's entries start, their element, and their places in the rules'."""
@@ -107,8 +107,8 @@ class Layout:
         """h, or for SLOPE its derivative, which is the field of the charges dm."""
         mesh = self.mesh
         coefficients, carried = (
-            np.empty(len(mesh.body_of), complex),
-            np.empty(len(mesh.body), complex),
+            np.empty(len(mesh.edge_of), complex),
+            np.empty(len(mesh.edge), complex),
         )
         for _, count, elements, modes in self._modes(m):
             coefficients[mesh.first_node[elements, None] + np.arange(count)] = modes[:, :-1]
@@ -136,7 +136,7 @@ class Banks:
         layout, count = self.layout, len(self.layout.element)
         products, banks = np.empty(len(self.close.rows), complex), np.empty((count, 2), complex)
         own, seconds = np.empty(count, complex), 2 * costs.PRODUCT_ENTRY * len(self.close.entries)
-        work = len(layout.mesh.body), seconds, layout.first_node, self.tables, self.close
+        work = len(layout.mesh.edge), seconds, layout.first_node, self.tables, self.close
         far = threads.share(
             dipoles.multiply,
             *work,

@@ -44,7 +44,7 @@ class Newton:
             np.append(self._first + 1, last - 1),
         )
         self._importance = layout.per_point(lambda rule: rule.importance)[:, None]
-        self._scale = np.minimum(np.bincount(layout.mesh.body, abs(layout.mesh.span)), 1)
+        self._scale = np.minimum(np.bincount(layout.mesh.edge, abs(layout.mesh.span)), 1)
         anchor, offset = layout.points
         self._z = ((anchor - self.holes.anchor[layout.slit]) + offset)[:, None]
         self._g = self._z + (self._banks(self.m) if self.m.any() else np.zeros(2))
@@ -151,4 +151,4 @@ class Newton:
         factors = np.clip(0.1 / squeeze - 1, 0, 30)
         # A slit's end may go to the side of a thin hole. The hole's tip is then found at a slant.
         slant = (self.v[self._tips, 0].imag / self.holes.sharpness) ** 2 * self.holes.squeeze
-        return np.maximum(factors, slant.reshape(2, -1).max(axis=0)[self.layout.mesh.body] / 2)
+        return np.maximum(factors, slant.reshape(2, -1).max(axis=0)[self.layout.mesh.edge] / 2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base.checks import EPS, Array
 from ..._base.errors import AccuracyError
+from ...geometry.edges import Edges
 from ...geometry.frame import HALF_HEIGHT, Points, Segments
 from ...geometry.neighbours import Neighbours, neighbours
 from ...geometry.strip import Strip
@@ -45,8 +46,8 @@ class _Stage(NamedTuple):
 def _carried(old: _Stage, layout: Layout, pieces: Pieces, banks: Array) -> State:
     """The old solution on a finer mesh."""
     before, newton = old.newton.layout, old.newton
-    starts = old.pieces.body + 1j * old.pieces.cuts[:, 0]  # complex numbers sort by x, then y
-    parent = np.searchsorted(starts, pieces.body + 1j * pieces.cuts.mean(axis=1)) - 1
+    starts = old.pieces.edge + 1j * old.pieces.cuts[:, 0]  # complex numbers sort by x, then y
+    parent = np.searchsorted(starts, pieces.edge + 1j * pieces.cuts.mean(axis=1)) - 1
     mesh, element = layout.mesh, layout.node_element
     start = (mesh.ends[:, :2] - before.mesh.ends[parent, :2]).sum(axis=1)
     along = start[element] + mesh.span[element] * layout.per_node(lambda rule: rule.nodes)
@@ -63,12 +64,12 @@ def _carried(old: _Stage, layout: Layout, pieces: Pieces, banks: Array) -> State
 def _stage(
     slits: Segments, near: Neighbours, pieces: Pieces, start: _Stage | Holes, tol: float
 ) -> _Stage:
-    if (sizes := np.bincount(pieces.body, pieces.modes)).max() > _MOST_ON_A_SLIT:
+    if (sizes := np.bincount(pieces.edge, pieces.modes)).max() > _MOST_ON_A_SLIT:
         raise AccuracyError(
             f"slit {sizes.argmax()} is too long, or too close to others, for the limit of "
             f"{_MOST_ON_A_SLIT:,} unknowns on one slit of a map"
         )
-    layout = Layout(Mesh.of(slits, len(slits.anchor), *pieces))
+    layout = Layout(Mesh.of(Edges.apart(slits), *pieces))
     left = layout.angles(slits)
     banks = np.column_stack((left, left.conj()))
     if isinstance(start, _Stage):
@@ -96,9 +97,9 @@ def _cause(newton: Newton, near: Neighbours, each: Array, error: float) -> str:
     if error < 100 * EPS:
         return ROUNDING
     mesh = newton.layout.mesh
-    slit = int(mesh.body[each.argmax() if each.any() else newton.squeeze().argmin()])
+    slit = int(mesh.edge[each.argmax() if each.any() else newton.squeeze().argmin()])
     pairs = np.flatnonzero(near.slit == slit)
-    wall = HALF_HEIGHT - abs(mesh.segments.z[mesh.body == slit].imag).max()
+    wall = HALF_HEIGHT - abs(mesh.segments.z[mesh.edge == slit].imag).max()
     other = "a wall"
     if len(pairs) and near.gap[nearest := pairs[near.gap[pairs].argmin()]] < wall:
         other = f"slit {near.other[nearest]}"
@@ -107,7 +108,7 @@ def _cause(newton: Newton, near: Neighbours, each: Array, error: float) -> str:
 
 def _normalised(strip: Strip, newton: Newton, tol: float) -> DipoleMap:
     """Moved along the strip, so that g fixes the top wall's point at x = 0."""
-    fixed = Points.of(np.array([complex(strip._frame.zero, HALF_HEIGHT)]))
+    fixed = Points.of(np.array([strip._frame.fixed]))
     constant = float(newton.layout.series(VALUE, newton.m, tol)(fixed)[0][0].real)
     holes = replace(newton.holes, shift=newton.holes.shift - constant)
     return DipoleMap(strip, holes, newton.layout.mesh, newton.m, constant, tol)
@@ -115,7 +116,7 @@ def _normalised(strip: Strip, newton: Newton, tol: float) -> DipoleMap:
 
 def _worth_a_rough_start(pieces: Pieces, ratio: float | None) -> bool:
     """Whether Newton will factorise several times, and that is most of the work."""
-    modes = np.bincount(pieces.body, pieces.modes)
+    modes = np.bincount(pieces.edge, pieces.modes)
     return (ratio or 1) > 0.01 and float(np.sum(modes**3)) > 2e6 + 2e4 * len(modes)
 
 
@@ -130,7 +131,7 @@ def solve(strip: Strip, ratio: float | None, tol: float, nodes: int | None) -> M
     near, thickness = neighbours(ends, 1.5), np.minimum((ratio or 1) * abs(slits.span), 1)
     crowding.check(ends, near, ratio, tol)
     aim, amplitude = max(min(tol, 1e-2 * thickness.min()), 4e-15), float(thickness.max())
-    pieces = resolution.first_guess(ends, len(ends), near, min(aim / amplitude, 1e-3))
+    pieces = resolution.first_guess(Edges.apart(slits), near, min(aim / amplitude, 1e-3))
     stage: _Stage | Holes = start
     squeeze, error, cause = 1.0, np.inf, ""
     if nodes is not None:
@@ -157,7 +158,7 @@ def solve(strip: Strip, ratio: float | None, tol: float, nodes: int | None) -> M
             best = _normalised(strip, stage.newton, max(min(aim, error) * squeeze, 1e-16))
         if error <= aim or nodes is not None or stalled or not each.max() > left / 10:
             break
-        if (finer := resolution.refined(pieces, len(ends), each, aim / 2)) is None:
+        if (finer := resolution.refined(pieces, Edges.apart(slits), each, aim / 2)) is None:
             break
         pieces = finer
     if not np.isfinite(error):

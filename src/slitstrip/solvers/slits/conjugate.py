@@ -1,11 +1,13 @@
 """The harmonic conjugate of a layer's potential: a flow's velocity potential."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._base.checks import Array
-from ...geometry.frame import HALF_HEIGHT, Points, Segments
+from ...geometry.edges import Edges
+from ...geometry.frame import Points
 from ...sums.near import series
 from ...sums.near.elements import VALUE
 from ...sums.near.series import Series
@@ -15,14 +17,45 @@ if TYPE_CHECKING:
     from .density import Density
 
 
-def _dipoles(layer: "Density", from_second: Array) -> Series:
-    """The layer as dipoles, leaving each slit's net charge at its first or second end."""
+def _routed(edges: Edges, charges: Array, roots: Array) -> Array:
+    """The charge that enters each edge at its start, as all of it is carried to the `roots`.
+
+    These are ends, as 2·edge + end. A wall is a root too, where a charge cancels with its image.
+    """
+    if edges.joints is None:
+        return np.where(roots % 2, 0, -charges)
+    vertex = np.where(edges.joints.foot, -1, edges.joints.vertex).ravel().tolist()
+    arms: defaultdict[int, list[int]] = defaultdict(list)
+    for arm, each in enumerate(vertex):
+        arms[each].append(arm)
+    inward: dict[int, int] = {}  # from a vertex to its arm towards the root; -1 at the root
+    for root in (-1, *(vertex[arm] for arm in roots), *vertex):
+        queue = [] if root in inward else [root]
+        inward.setdefault(root, -1)
+        for each in queue:
+            queue += [
+                vertex[a ^ 1]
+                for a in arms[each]
+                if inward.setdefault(vertex[a ^ 1], a ^ 1) == a ^ 1
+            ]
+    entering, held = np.zeros(len(charges)), dict.fromkeys(inward, 0.0)
+    for edge, charge in enumerate(charges.tolist()):
+        held[vertex[2 * edge + 1]] += charge
+    for each, arm in reversed(inward.items()):
+        if arm >= 0:
+            entering[arm // 2] = -held[each] if arm % 2 else held[each]
+            held[vertex[arm ^ 1]] += held[each]
+    return entering
+
+
+def _dipoles(layer: "Density", entering: Array) -> Series:
+    """The layer as dipoles, whose strength is the charge carried along."""
     mesh, value = layer.mesh, layer.series(VALUE, 1j * GREEN * layer.charges)
     own = np.bincount(mesh.element_of, layer.charges)
     # Summed slit by slit: a running sum over all slits would lose digits.
-    pieces = np.split(own, np.flatnonzero(np.diff(mesh.body)) + 1)
+    pieces = np.split(own, np.flatnonzero(np.diff(mesh.edge)) + 1)
     before = np.concatenate([np.cumsum(piece) for piece in pieces]) - own
-    before -= np.where(from_second, 0, layer.per_body())[mesh.body]
+    before += entering[mesh.edge]
     carried = np.where(mesh.backward, -(before + own), before)
     first_node = 2 * mesh.first_node
     fractions, spacing, dipoles = np.empty((3, first_node[-1]))
@@ -42,21 +75,21 @@ def _dipoles(layer: "Density", from_second: Array) -> Series:
 
 
 class Conjugate:
-    """A slit with a net charge has a cut from its lower end straight down."""
+    """A body with a net charge has a cut from its lowest point straight down."""
 
-    def __init__(self, layer: "Density", slits: Segments, circulations: Array, zero: float) -> None:
-        span = slits.span
-        second = (span.imag < 0) | ((span.imag == 0) & (span.real > 0))
-        self._dipoles = _dipoles(layer, second) if len(span) else layer.series(VALUE, layer.charges)
-        ends = slits.end(second.astype(int))
+    def __init__(self, layer: "Density", edges: Edges, circulations: Array, zero: complex) -> None:
+        z, span, body = edges.ends.z.ravel(), edges.ends.span, edges.body.repeat(2)
+        roots = np.lexsort((-z.real, z.imag, body))[np.searchsorted(body, np.arange(edges.count))]
+        self._dipoles = layer.series(VALUE, layer.charges)
+        if len(span):
+            self._dipoles = _dipoles(layer, _routed(edges, layer.per_edge(), roots))
         self._vortices = [
-            (ends.take(j), span[j], second[j], circulations[j])
-            for j in np.flatnonzero(circulations)
+            (edges.ends.take(divmod(root, 2)), span[root // 2], root % 2, circulation)
+            for root, circulation in zip(roots, circulations, strict=True)
+            if circulation
         ]
         self._constant = 0.0
-        self._constant = self(Points.of(np.array([complex(zero, HALF_HEIGHT)])), np.zeros(1), 1.0)[
-            0
-        ]
+        self._constant = self(Points.of(np.array([zero])), np.zeros(1), 1.0)[0]
 
     def __call__(self, points: Points, slack: Array, side: float) -> Array:
         values = self._dipoles(points, slack, side)[0].real

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..._base.frozen import Frozen
-from ...geometry.frame import Points, Segments
+from ...geometry.edges import Edges
+from ...geometry.frame import Points
 from ...sums.near.elements import AT_START, INSIDE, POTENTIAL, SLOPE
 from ...sums.near.series import Series
 from . import bulk
@@ -27,20 +28,20 @@ class Density(Frozen):
         None  # the charges as two rows: those summed in pairs of doubles, the rest
     )
 
-    def per_body(self, weights: Array | float = 1.0) -> Array:
-        """Σ weights · charges over each slit and void."""
-        return np.bincount(self.mesh.body_of, weights * self.charges).astype(float)
+    def per_edge(self, weights: Array | float = 1.0) -> Array:
+        """Σ weights · charges over each edge."""
+        return np.bincount(self.mesh.edge_of, weights * self.charges).astype(float)
 
-    def dipole(self) -> float:
-        """Σ charges · y, which is all that the two ends of the channel see of the layer."""
-        return float(np.sum(self.charges * self.mesh.nodes.z.imag))
+    def dipole(self, heights: Array) -> float:
+        """Σ charges · (y - its edge's height): all that the channel's ends see of the layer."""
+        return float(np.sum(self.charges * (self.mesh.nodes.z.imag - heights[self.mesh.edge_of])))
 
     def series(self, what: int, charges: Array) -> Series:
         mesh = self.mesh
         coefficients = np.empty_like(charges)
         for kind, count, _, nodes in mesh.groups():
             coefficients[nodes] = charges[nodes] @ rule(kind, count).to_modes.T
-        parts, carried = mesh.elements(self.tol), np.zeros(len(mesh.body))
+        parts, carried = mesh.elements(self.tol), np.zeros(len(mesh.edge))
         return Series(parts, what, mesh.first_node, coefficients, carried, charges, self.tol)
 
     @cached_property
@@ -79,9 +80,14 @@ class Density(Frozen):
             values[tips] = self._at_tips(*np.divmod(places[tips] - AT_START, 2), scale)
         return values
 
+    def outer_gradient(self, body: Array) -> Array:
+        """At the nodes, with the charges of a node's own body as points, whose forces cancel."""
+        mesh = self.mesh
+        return 1j * self._slope(mesh.nodes, owner=mesh.element_of, kin=body[mesh.edge])[0].conj()
+
     def _at_tips(self, element: Array, at_stop: Array, scale: float) -> Array:
         mesh = self.mesh
-        first, second = (self.per_body(mesh.tip_weights(end))[mesh.body[element]] for end in (0, 1))
+        first, second = (self.per_edge(mesh.tip_weights(end))[mesh.edge[element]] for end in (0, 1))
         strength = np.where((at_stop == 1) | mesh.backward[element], second, first)
         span = mesh.span[element]
         # Just inside the end, the remaining singular terms are opposite on the two banks.
@@ -91,8 +97,8 @@ class Density(Frozen):
         smooth = abs(strength) * np.sqrt(abs(span)) <= 1e-12 * scale
         return np.where(smooth, 1j * mean.conj(), complex(np.inf, np.inf))
 
-    def conjugate(self, slits: Segments, charges: Array, zero: float) -> Conjugate:
-        return Conjugate(self, slits, charges, zero)
+    def conjugate(self, edges: Edges, charges: Array, zero: complex) -> Conjugate:
+        return Conjugate(self, edges, charges, zero)
 
-    def layer(self, slits: Segments) -> "Density":
+    def layer(self, edges: Edges) -> "Density":
         return self

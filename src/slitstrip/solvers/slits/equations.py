@@ -8,13 +8,15 @@ import numpy as np
 
 from ..._base import progress
 from ..._base.checks import EPS, Array
+from ...geometry.edges import Edges
 from ...geometry.neighbours import Neighbours
 from .. import krylov
 from ..dense import Factors
 from . import bulk
+from .clusters import clusters
 from .density import Density
 from .mesh import Mesh
-from .preconditioner import Preconditioner, clusters
+from .preconditioner import Preconditioner
 from .system import System
 
 _DENSE = 700  # unknowns up to which LU beats GMRES
@@ -27,7 +29,7 @@ class Floating(NamedTuple):
     """Each body takes an unknown constant on top of the data, and has one condition instead."""
 
     charges: Array  # its net charge ...
-    smooth_end: Array | None = None  # ... or else the end, 0 or 1, where its density is bounded
+    smooth_end: Array | None = None  # ... or else 2·edge + end, for a tip with a bounded density
 
 
 class Solved(NamedTuple):
@@ -52,6 +54,7 @@ class Equations:
 
     def __init__(
         self,
+        edges: Edges,
         mesh: Mesh,
         near: Neighbours,
         floating: Floating | None,
@@ -60,18 +63,19 @@ class Equations:
     ) -> None:
         """`many` says that there will be a right-hand side for each body."""
         self._system, self._mesh, self._tol = System(mesh, tol), mesh, tol
-        self._bodies, size = int(mesh.body[-1]) + 1, len(mesh.body_of)
-        self._first = np.searchsorted(mesh.body_of, np.arange(self._bodies))
+        self._bodies, size, self._edges = edges.count, len(mesh.edge_of), edges
+        self._body = edges.body[mesh.edge_of]
+        self._first = np.searchsorted(self._body, np.arange(self._bodies))
         self._charges, self._constraint = np.zeros(0), None
-        if floating is not None:
+        if floating is not None and self._bodies:
             self._charges, self._constraint = floating.charges, np.ones(size)
             if floating.smooth_end is not None:
-                at_second = floating.smooth_end[mesh.body_of] == 1
-                weights = np.where(at_second, mesh.tip_weights(1), mesh.tip_weights(0))
+                chosen = np.isin(2 * mesh.edge_of + [[0], [1]], floating.smooth_end)
+                weights = chosen[0] * mesh.tip_weights(0) + chosen[1] * mesh.tip_weights(1)
                 self._constraint = weights * np.sqrt(abs(mesh.span))[mesh.element_of]
         self._dense = size <= (_DENSE_FOR_MANY if many else _DENSE)
         if not self._dense:
-            self._clusters = clusters(mesh, near)
+            self._clusters = clusters(edges, mesh, near)
             # Inverting one large cluster would cost more than factorising everything.
             inverses = (np.bincount(self._clusters, mesh.count) ** 3).sum()
             self._dense = size <= _DENSE_AT_MOST and inverses > size**3 / 4
@@ -83,7 +87,7 @@ class Equations:
     @cached_property
     def _unit(self) -> Array:
         """The charges for each body at level 1 and the others at 0."""
-        return self._factors.solve(1.0 * (self._mesh.body_of[:, None] == np.arange(self._bodies)))
+        return self._factors.solve(1.0 * (self._body[:, None] == np.arange(self._bodies)))
 
     def _factorised(self, data: Array, conditions: Array) -> tuple[Array, Array, float]:
         """Charges, constants, and the rounding error from charges that cancelled on the way."""
@@ -107,13 +111,13 @@ class Equations:
     def _product(self, unknowns: Array) -> Array:
         if self._constraint is None:
             return self._system(unknowns)
-        body = self._mesh.body_of
-        charges, constants = unknowns[: len(body)], unknowns[len(body) :]
-        return np.concatenate((self._system(charges) - constants[body], self._conditions(charges)))
+        charges, constants = np.split(unknowns, [len(self._body)])
+        levels = self._edges.spread(constants)[self._mesh.edge_of]
+        return np.concatenate((self._system(charges) - levels, self._conditions(charges)))
 
     @cached_property
     def _preconditioner(self) -> Preconditioner:
-        return Preconditioner(self._system, self._clusters, self._constraint)
+        return Preconditioner(self._system, self._clusters, self._body, self._constraint)
 
     def _solved(self, data: Array, conditions: Array, goal: float) -> tuple[Array, Array, float]:
         if not self._dense:
@@ -144,7 +148,7 @@ class Equations:
                 nodes = mesh.points(mesh.per_node(lambda rule: rule.nodes), precise=True)
                 owed = self._charges
                 if self._constraint is not None:
-                    carried = np.split(self._constraint * heavy, self._first[1:])
+                    carried = np.split(self._constraint * heavy, self._first)[1:]
                     owed = owed - [*map(fsum, carried)]
                 rest, constants, left = self._solved(
                     data - bulk.potential(mesh, heavy, nodes), owed, allowed / 50
@@ -156,12 +160,12 @@ class Equations:
     def capacitances(self) -> tuple[Array, float]:
         """The bodies' charges for unit levels, and the error that solving left in them."""
         count, columns, error = self._bodies, [], 0.0
-        if self._dense and (noise := max(map(_rounding, self._unit.T))) < self._tol / 4:
+        if self._dense and (noise := max(map(_rounding, self._unit.T), default=0)) < self._tol / 4:
             return np.add.reduceat(self._unit, self._first), noise / 8
         for index in range(count):
             progress.report("solving for each slit", index / count)
             with progress.listening(None):
-                solved = self.solve(1.0 * (self._mesh.body_of == index), 1.0, 2 / count)
-            columns.append(solved.density.per_body())
+                solved = self.solve(1.0 * (self._body == index), 1.0, 2 / count)
+            columns.append(self._edges.summed(solved.density.per_edge()))
             error = max(error, solved.residual, solved.rounding / 8)
-        return np.array(columns).T, error
+        return np.reshape(columns, (count, count)).T, error

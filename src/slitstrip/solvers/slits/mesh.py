@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..._base.frozen import Frozen
+from ...geometry.edges import Edges
 from ...geometry.frame import Points, Segments
 from ...sums.near import series
 from ...sums.near.close import Elements
@@ -19,25 +20,28 @@ _KINDS = 8
 
 @dataclass(frozen=True, eq=False)
 class Mesh(Frozen):
-    """Elements in the order of their bodies, slits first, and along each slit."""
+    """Elements in the order of their edges, and along each edge."""
 
-    body: Array
+    edge: Array
     kind: Array
     count: Array  # of nodes, and of modes
     ends: Array  # (elements, 4): anchor and offset of A, then of B
     backward: Array  # whether the element runs against its slit: a tip at the second end
 
     @classmethod
-    def of(cls, bodies: Segments, slits: int, body: Array, cuts: Array, count: Array) -> "Mesh":
-        """Pieces of `bodies` (a void is its diameter) between fractions `cuts`."""
-        first, last = cuts[:, 0] == 0, cuts[:, 1] == 1
+    def of(cls, edges: Edges, edge: Array, cuts: Array, count: Array) -> "Mesh":
+        """Pieces of these edges, between the fractions `cuts`."""
+        ends, tips = edges.ends, cuts == (0, 1)
+        if edges.joints is not None:
+            tips &= edges.joints.free.take(edge, axis=0, mode="clip")
+        first, last = tips.T
         kind = np.where(first & last, OVAL, np.where(first | last, TIP, PANEL))
-        kind[body >= slits] = VOID
-        backward = last & ~first
-        points: Points = bodies.take(body)
-        if len(body) > len(bodies.anchor):
-            points = bodies.take((body, None)).at(np.where(backward[:, None], cuts[:, ::-1], cuts))
-        return cls(body, kind, count, np.stack(points, axis=-1).reshape(-1, 4), backward)
+        kind[edge >= len(edges.slit)] = VOID
+        backward = last & ~first & (kind != VOID)
+        points: Points = ends.take(edge)
+        if len(edge) > len(ends.anchor):
+            points = ends.take((edge, None)).at(np.where(backward[:, None], cuts[:, ::-1], cuts))
+        return cls(edge, kind, count, np.stack(points, axis=-1).reshape(-1, 4), backward)
 
     @classmethod
     def empty(cls) -> "Mesh":
@@ -59,11 +63,11 @@ class Mesh(Frozen):
     @cached_property
     def element_of(self) -> Array:
         """Each node's element."""
-        return np.arange(len(self.body)).repeat(self.count)
+        return np.arange(len(self.edge)).repeat(self.count)
 
     @cached_property
-    def body_of(self) -> Array:
-        return self.body.repeat(self.count)
+    def edge_of(self) -> Array:
+        return self.edge.repeat(self.count)
 
     @cached_property
     def _sorts(self) -> tuple[list[tuple[int, int]], Array]:

@@ -1,53 +1,22 @@
 """An approximate inverse of the layer's equations.
 
-Slits that nearly touch are merged into clusters, and each cluster is solved exactly with its net
-charge held fixed. What remains is the slow exchange of charge between clusters, which the coarse
-level supplies. Floating bodies have their charges given, and need no coarse level.
+Each cluster is solved exactly, with the net charge of each of its parts held fixed. What remains is
+the slow exchange of charge between the parts of one conductor, which a coarse level supplies. Where
+potentials are given, all is one conductor, as if it were part of the walls.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.checks import Array
-from ...geometry.neighbours import Neighbours
 from ...sums.machine import costs, threads
 from ...sums.near import blocks, series
 from . import coarse
-from .mesh import Mesh
 from .system import System
 
-_TIGHT = 0.06  # a gap, over the shorter body's length
-_CLUSTER = 2500  # unknowns
-_ENTRIES = 60_000_000  # in all clusters together
 _ALONE = 100  # from this size on, LAPACK brings threads of its own
-
-
-def merged(size: Array, length: Array, near: Neighbours, most: int) -> Array:
-    """A label for each body's cluster, which grows over the tightest gaps to `most` unknowns."""
-    tightness = near.gap / np.minimum(length[near.slit], length[near.other])
-    tight = np.flatnonzero((tightness < _TIGHT) & (near.slit < near.other))
-    tight = tight[np.argsort(tightness[tight], kind="stable")]
-    parent, total = list(range(len(size))), size.tolist()
-
-    def root(body: int) -> int:
-        while parent[body] != body:
-            parent[body] = body = parent[parent[body]]
-        return body
-
-    for pair in tight:
-        one, other = root(near.slit[pair]), root(near.other[pair])
-        roomy = total[one] + total[other] <= (most if tightness[pair] < 0.01 else most // 4)
-        if one != other and roomy:
-            parent[other], total[one] = one, total[one] + total[other]
-    return np.array([root(body) for body in range(len(size))])
-
-
-def clusters(mesh: Mesh, near: Neighbours) -> Array:
-    """Each element's cluster. A body too large for one is cut into several."""
-    size = np.bincount(mesh.body, mesh.count)
-    most = max(200, min(_CLUSTER, _ENTRIES // int(size.sum())))
-    roots = merged(size, np.bincount(mesh.body, abs(mesh.span)), near, most)
-    piece = (mesh.first_node[:-1] - series.starts(size.astype(int))[mesh.body]) // most
-    return np.unique(roots[mesh.body] + len(size) * piece, return_inverse=True)[1]
 
 
 def _invert(start: int, stop: int, places: Array, size: int, matrices: Array) -> None:
@@ -58,21 +27,33 @@ def _invert(start: int, stop: int, places: Array, size: int, matrices: Array) ->
         matrices[index] = np.linalg.inv(matrices[index])
 
 
+class _Exchange(NamedTuple):
+    body: int
+    parts: slice
+    charges: Callable[[Array], Array]  # from the parts' potentials
+    unit: Array  # for potential 1
+
+
 class Preconditioner:
     """Acts on the nodes' residuals, followed by the constraints' if the bodies float."""
 
-    def __init__(self, system: System, clusters: Array, constraint: Array | None) -> None:
+    def __init__(
+        self, system: System, clusters: Array, body: Array, constraint: Array | None
+    ) -> None:
         mesh = system.mesh
         self._nodes = nodes = len(mesh.element_of)
         self._cluster = cluster = clusters[mesh.element_of]
-        self._floating = constraint is not None
-        # One more unknown, a constant potential, borders each floating body or else each cluster.
-        if constraint is None:
-            border, constraint, home = cluster, np.ones(nodes), np.arange(cluster.max() + 1)
-        else:
-            border, home = mesh.body_of, np.zeros(mesh.body[-1] + 1, np.int64)
-            held = constraint != 0
-            home[border[held]] = cluster[held]
+        self._floating, count = constraint is not None, int(clusters.max()) + 1
+        # One more unknown, a constant potential, borders each part: a body's share of a cluster.
+        keys, border = np.arange(count), cluster
+        if constraint is not None:
+            keys, border = np.unique(
+                (np.maximum(body, -1) + 1) * count + cluster, return_inverse=True
+            )
+        owner, home = np.divmod(keys, count)
+        self._first_part = np.searchsorted(owner, np.arange(1, owner[-1] + 1))
+        shared = (np.bincount(owner)[owner] > 1) | (owner == 0)
+        constraint = np.where(shared[border], 1.0, 1.0 if constraint is None else constraint)
         block = np.concatenate((cluster, home))
         width = np.bincount(block)
         self._order = np.argsort(block, kind="stable")
@@ -81,11 +62,10 @@ class Preconditioner:
         position[self._order] = np.arange(len(block)) - self._first[block[self._order]]
         members = self._order[self._order < nodes]
         self._inverses = matrices = system.blocks(cluster, members, position, width)
-        linked = np.flatnonzero(home[border] == cluster)
-        own, extra = position[linked], position[nodes + border[linked]]
-        corner, stride = self._first_place[cluster[linked]], width[cluster[linked]]
+        own, extra = position[:nodes], position[nodes + border]
+        corner, stride = self._first_place[cluster], width[cluster]
         matrices[corner + own * stride + extra] = -1
-        matrices[corner + extra * stride + own] = constraint[linked]
+        matrices[corner + extra * stride + own] = constraint
         for size in np.unique(width):
             places = self._first_place[:-1][width == size]
             if size < _ALONE:
@@ -93,12 +73,20 @@ class Preconditioner:
                 threads.share(_invert, len(places), seconds, places, size, matrices)
             else:
                 _invert(0, len(places), places, size, matrices)
-        if not self._floating:
+        self._parts, self._exchanges = len(home), list[_Exchange]()
+        if shared.any():
             unit = self._local(np.concatenate((np.zeros(nodes), np.ones(len(home)))))
             self._equilibrium, weight = unit[:nodes], abs(unit[:nodes])
             z = mesh.nodes.z * weight
-            centers = np.bincount(cluster, z.real) + 1j * np.bincount(cluster, z.imag)
-            self._coarse = coarse.capacitance(centers / np.bincount(cluster, weight), unit[nodes:])
+            centers = np.bincount(border, z.real) + 1j * np.bincount(border, z.imag)
+            centers /= np.bincount(border, weight)
+            elastance = matrices[self._first_place[home] + position[nodes:] * (width[home] + 1)]
+            for each in np.unique(owner[shared]):
+                parts = slice(*np.searchsorted(owner, (each, each + 1)))
+                charges = coarse.capacitance(centers[parts], elastance[parts])
+                self._exchanges.append(
+                    _Exchange(each - 1, parts, charges, charges(np.ones(parts.stop - parts.start)))
+                )
 
     def _local(self, residual: Array) -> Array:
         product, solution = np.empty((2, len(residual)))
@@ -109,8 +97,21 @@ class Preconditioner:
         return solution
 
     def __call__(self, residual: Array) -> Array:
-        if self._floating:
-            return self._local(residual)
-        local = self._local(np.concatenate((residual, np.zeros(len(self._first) - 1))))
-        charges = self._coarse(-local[self._nodes :])
-        return local[: self._nodes] + charges[self._cluster] * self._equilibrium
+        nodes, given = self._nodes, residual[self._nodes :]
+        right = np.concatenate((residual[:nodes], np.zeros(self._parts)))
+        charges = right[nodes:]
+        charges[self._first_part] = given
+        local = self._local(right)
+        if not self._floating:
+            return (
+                local[:nodes]
+                + self._exchanges[0].charges(-local[nodes:])[self._cluster] * self._equilibrium
+            )
+        constants = local[nodes + self._first_part]
+        for body, parts, exchange, unit in self._exchanges:
+            moved = exchange(-local[nodes:][parts])
+            if body >= 0:
+                constants[body] = -moved.sum() / unit.sum()
+                moved += constants[body] * unit
+            charges[parts] += moved
+        return np.append((self._local(right) if self._exchanges else local)[:nodes], constants)

@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base import limits
-from ..._base.checks import Array
+from ..._base.checks import EPS, Array
 from ..._base.errors import AccuracyError
+from ...geometry.edges import Edges
 from ...geometry.frame import HALF_HEIGHT
 from ...geometry.neighbours import Neighbours
 from ...geometry.segments import log_radius, mirrored, nearest_point
 from ...sums.near.series import zone_digits
+from . import grading
 
 _LONGEST = 5.0  # keeps an element's zone short of its second wall images
 _MOST_MODES = 96  # on a whole slit
@@ -27,21 +29,21 @@ _SMALLEST = 2.0**-50
 
 
 class Pieces(NamedTuple):
-    body: Array
+    edge: Array
     cuts: Array  # (elements, 2): fractions of the slit
     modes: Array
 
 
-def _singularities(bodies: Array, slits: int, near: Neighbours) -> tuple[Array, Array]:
+def _singularities(segments: Array, slits: int, near: Neighbours) -> tuple[Array, Array]:
     """Slit indices, and singular points as fractions of the way along that slit."""
-    own, plain = bodies[:slits], (near.slit < slits) & (near.other < slits)
-    slit, other = near.slit[plain], bodies[near.other[plain]]
+    own, plain = segments[:slits], (near.slit < slits) & (near.other < slits)
+    slit, other = near.slit[plain], segments[near.other[plain]]
     reflected = 2 * nearest_point(own[slit], other[:, :1], other[:, 1:]) - own[slit]
     walls = np.concatenate((mirrored(own, HALF_HEIGHT), mirrored(own, -HALF_HEIGHT)), axis=1)
     index, points = [slit, np.arange(slits)], [np.concatenate((other, reflected), axis=1), walls]
-    if len(bodies) > slits:
+    if len(segments) > slits:
         mixed = (near.slit < slits) & (near.other >= slits)
-        slit, void = near.slit[mixed], bodies[near.other[mixed]]
+        slit, void = near.slit[mixed], segments[near.other[mixed]]
         center, radius = void.mean(axis=1, keepdims=True), abs(void[:, 1:] - void[:, :1]) / 2
         step = nearest_point(center, own[slit, :1], own[slit, 1:]) - center
         limit = center + step * (1 - np.sqrt(np.maximum(1 - (radius / abs(step)) ** 2, 0)))
@@ -52,11 +54,11 @@ def _singularities(bodies: Array, slits: int, near: Neighbours) -> tuple[Array, 
     return slit, (np.concatenate(points).ravel() - own[slit, 0]) / (own[slit, 1] - own[slit, 0])
 
 
-def _void_rates(bodies: Array, slits: int, near: Neighbours) -> Array:
+def _void_rates(segments: Array, slits: int, near: Neighbours) -> Array:
     """How fast each void's Fourier series converges."""
-    center, radius = bodies.mean(axis=1), abs(bodies[:, 1] - bodies[:, 0]) / 2
+    center, radius = segments.mean(axis=1), abs(segments[:, 1] - segments[:, 0]) / 2
     void, other = near.slit[near.slit >= slits], near.other[near.slit >= slits]
-    c, r, ends = center[void], radius[void], bodies[other]
+    c, r, ends = center[void], radius[void], segments[other]
     distance = abs(c - center[other])
     with np.errstate(all="ignore"):
         cosh = np.where(
@@ -96,18 +98,18 @@ def _cut(low: Array, high: Array, ends: Array) -> Array:
     return cut
 
 
-def _panels(body: Array, slit: Array, points: Array, bodies: Array) -> tuple[Array, Array, Array]:
-    """Split the slits `body` until their `points` are far. Returns bodies, cuts and rates."""
-    lengths = abs(bodies[:, 1] - bodies[:, 0])
-    _check_size(8 * lengths[body].sum() / _LONGEST)
-    start: Array = np.zeros(len(body))
-    stop: Array = np.ones(len(body))
-    panel: Array = np.searchsorted(body, slit)
+def _panels(edge: Array, slit: Array, points: Array, segments: Array) -> tuple[Array, Array, Array]:
+    """Split the slits `edge` until their `points` are far. Returns segments, cuts and rates."""
+    lengths = abs(segments[:, 1] - segments[:, 0])
+    _check_size(8 * lengths[edge].sum() / _LONGEST)
+    start: Array = np.zeros(len(edge))
+    stop: Array = np.ones(len(edge))
+    panel: Array = np.searchsorted(edge, slit)
     done: list[tuple[Array, Array, Array]] = []
-    while len(body):
-        cut = _cut(start, stop, bodies[body])
+    while len(edge):
+        cut = _cut(start, stop, segments[edge])
         start, stop = np.column_stack((start, cut)).ravel(), np.column_stack((cut, stop)).ravel()
-        body, size = body.repeat(2), stop - start
+        edge, size = edge.repeat(2), stop - start
         panel, points = (2 * panel[:, None] + [0, 1]).ravel(), points.repeat(2)
         # A panel that holds an end of its slit has that end's singularity built in.
         rate = np.minimum(
@@ -116,14 +118,14 @@ def _panels(body: Array, slit: Array, points: Array, bodies: Array) -> tuple[Arr
         )
         each = log_radius(points, start[panel], stop[panel])
         np.minimum.at(rate, panel, each)
-        split = ((rate < _PANEL_RATE) | (size * lengths[body] > _LONGEST)) & (size > _SMALLEST)
-        done.append((body[~split], np.stack((start, stop), axis=1)[~split], rate[~split]))
+        split = ((rate < _PANEL_RATE) | (size * lengths[edge] > _LONGEST)) & (size > _SMALLEST)
+        done.append((edge[~split], np.stack((start, stop), axis=1)[~split], rate[~split]))
         keep = split[panel] & (each < 2.5)
         panel, points = (np.cumsum(split) - 1)[panel[keep]], points[keep]
-        body, start, stop = body[split], start[split], stop[split]
-        _check_size(8 * (len(body) + sum(len(part[0]) for part in done)))
-    bodies, cuts, rates = (np.concatenate(part) for part in zip(*done, strict=True))
-    return bodies, cuts, np.minimum(rates, 2.2)
+        edge, start, stop = edge[split], start[split], stop[split]
+        _check_size(8 * (len(edge) + sum(len(part[0]) for part in done)))
+    segments, cuts, rates = (np.concatenate(part) for part in zip(*done, strict=True))
+    return segments, cuts, np.minimum(rates, 2.2)
 
 
 def _rounded(count: Array, void: Array | bool) -> Array:
@@ -133,41 +135,62 @@ def _rounded(count: Array, void: Array | bool) -> Array:
     return np.where(void, np.minimum(count + 1, _MOST_VOID_MODES), count)
 
 
-def _ordered(body: Array, cuts: Array, count: Array) -> Pieces:
+def _ordered(edge: Array, cuts: Array, count: Array) -> Pieces:
     _check_size(count.sum())
-    order = np.lexsort((cuts[:, 0], body))
-    return Pieces(body[order], cuts[order], count[order])
+    order = np.lexsort((cuts[:, 0], edge))
+    return Pieces(edge[order], cuts[order], count[order])
 
 
-def first_guess(bodies: Array, slits: int, near: Neighbours, tol: float) -> Pieces:
+def _replaced(pieces: Pieces, old: Array, new: tuple[Array, Array, Array]) -> Pieces:
+    edge, cuts, modes = new
+    parts = zip(pieces, (edge, cuts, _rounded(modes, False)), strict=True)
+    return Pieces(*(np.concatenate((whole[~old], part)) for whole, part in parts))
+
+
+def first_guess(edges: Edges, near: Neighbours, tol: float) -> Pieces:
+    segments, slits = edges.ends.z, len(edges.slit)
     digits = max(-1 - log(max(tol, 1e-15)), 8)
-    lengths = abs(bodies[:, 1] - bodies[:, 0])
-    slit, points = _singularities(bodies, slits, near)
+    lengths = abs(segments[:, 1] - segments[:, 0])
+    slit, points = _singularities(segments, slits, near)
+    if edges.joints is not None:  # they are graded afterwards
+        rounding = 16 * EPS * abs(segments).max(axis=1) / lengths
+        own = (abs(points[:, None] - (0, 1)) < rounding[slit, None]) & ~edges.joints.free[slit]
+        slit, points = slit[~own.any(axis=1)], points[~own.any(axis=1)]
     rate = np.arcsinh(2.5 * near.reach / lengths)
     np.minimum.at(rate, slit, log_radius(points, 0.0, 1.0))
-    body, cuts = np.arange(len(bodies)), np.zeros((len(bodies), 2))
+    edge, cuts = np.arange(len(segments)), np.zeros((len(segments), 2))
     cuts[:, 1] = 1
-    if len(bodies) > slits:
-        rate[slits:] = _void_rates(bodies, slits, near) / 2
+    if len(segments) > slits:
+        rate[slits:] = _void_rates(segments, slits, near) / 2
     cut = (rate * _MOST_MODES < digits) | (lengths > _LONGEST)
+    cut |= grading.at_joints(edges, edge, cuts).any(axis=1)
     cut[slits:] = False
     if cut.any():
-        parts = _panels(body[cut], slit[cut[slit]], points[cut[slit]], bodies)
-        body, cuts, rate = (
+        parts = _panels(edge[cut], slit[cut[slit]], points[cut[slit]], segments)
+        edge, cuts, rate = (
             np.concatenate((whole[~cut], part))
-            for whole, part in zip((body, cuts, rate), parts, strict=True)
+            for whole, part in zip((edge, cuts, rate), parts, strict=True)
         )
-    void, half = body >= slits, lengths[body] * (cuts[:, 1] - cuts[:, 0]) / 2
+    void, half = edge >= slits, lengths[edge] * (cuts[:, 1] - cuts[:, 0]) / 2
     short_zone = _fewest(half, void, 1e-16)
     count = np.maximum(np.maximum(digits / np.maximum(rate, 1e-3), short_zone), 8)
     count = np.where(void, count, np.minimum(count, _MOST_MODES))
-    return _ordered(body, cuts, _rounded(count, void))
+    pieces = Pieces(edge, cuts, _rounded(count, void))
+    old = np.logical_or(*grading.at_joints(edges, edge, cuts).T)
+    if old.any():
+        rate = np.minimum(rate, digits / short_zone)[old]
+        pieces = _replaced(
+            pieces,
+            old,
+            grading.graded(edges, edge[old], cuts[old], rate, np.full(len(rate), digits)),
+        )
+    return _ordered(*pieces)
 
 
-def refined(pieces: Pieces, slits: int, residual: Array, goal: float) -> Pieces | None:
+def refined(pieces: Pieces, edges: Edges, residual: Array, goal: float) -> Pieces | None:
     """More modes, or two halves, for each element whose residual is large. None if none can."""
-    body, cuts, count = pieces
-    void, whole = body >= slits, cuts[:, 1] - cuts[:, 0] == 1
+    edge, cuts, count = pieces
+    void, whole = edge >= len(edges.slit), cuts[:, 1] - cuts[:, 0] == 1
     poor = residual > max(goal / 4, residual.max() * 1e-5)
     growth = np.clip(log(goal / 8) / np.log(np.clip(residual, 1e-300, 0.1)), 1.1, 2)
     more = _rounded(np.maximum(count * growth, count + 4), void)
@@ -177,10 +200,18 @@ def refined(pieces: Pieces, slits: int, residual: Array, goal: float) -> Pieces 
         return None
     split &= ~stuck
     count = np.where(split, np.minimum(count, 28), np.where(poor & ~stuck, more, count))
-    left, right = cuts.copy(), cuts[split]
-    left[split, 1] = right[:, 0] = right.mean(axis=1)
-    both = np.concatenate
-    return _ordered(both((body, body[split])), both((left, right)), both((count, count[split])))
+    pieces = Pieces(edge, cuts.copy(), count)
+    deeper = poor & ~split & grading.at_joints(edges, edge, cuts).any(axis=1)
+    right = cuts[split]
+    pieces.cuts[split, 1] = right[:, 0] = right.mean(axis=1)
+    if deeper.any():
+        digits = np.log(residual[deeper] / goal) + grading.MARGIN
+        new = grading.graded(
+            edges, edge[deeper], cuts[deeper], digits / count[deeper], digits, True
+        )
+        pieces = _replaced(pieces, deeper, new)
+    halves = edge[split], right, count[split]
+    return _ordered(*map(np.concatenate, zip(pieces, halves, strict=True)))
 
 
 def _fewest(half: Array, void: Array | bool, tol: float) -> Array:
@@ -188,14 +219,14 @@ def _fewest(half: Array, void: Array | bool, tol: float) -> Array:
     return zone_digits(tol) / np.where(void, np.log1p(3 / half), 2 * np.arcsinh(3 / half))
 
 
-def thinned(pieces: Pieces, bodies: Array, share: Array | float) -> Pieces:
+def thinned(pieces: Pieces, segments: Array, share: Array | float) -> Pieces:
     """The same elements with this share of their modes."""
-    half = abs(bodies[:, 1] - bodies[:, 0])[pieces.body] * np.diff(pieces.cuts)[:, 0] / 2
+    half = abs(segments[:, 1] - segments[:, 0])[pieces.edge] * np.diff(pieces.cuts)[:, 0] / 2
     count = np.maximum(np.maximum(share * pieces.modes, _fewest(half, False, 1e-6)), 6)
     return pieces._replace(modes=_rounded(np.minimum(count, _MOST_MODES + 32), False))
 
 
-def limited(pieces: Pieces, bodies: Array, most: int) -> Pieces:
+def limited(pieces: Pieces, segments: Array, most: int) -> Pieces:
     """With about `most` modes on each slit, unless that is far more than doubles can use."""
-    share = most / np.bincount(pieces.body, pieces.modes)
-    return thinned(pieces, bodies, np.minimum(share, 1.4)[pieces.body])
+    share = most / np.bincount(pieces.edge, pieces.modes)
+    return thinned(pieces, segments, np.minimum(share, 1.4)[pieces.edge])

@@ -8,11 +8,13 @@ import numpy as np
 
 from ..._base.checks import EPS, Array
 from ..._base.errors import AccuracyError
-from ...geometry.frame import HALF_HEIGHT, Points, Segments
+from ...geometry.edges import Edges
+from ...geometry.frame import HALF_HEIGHT, Points
 from ...geometry.neighbours import Neighbours, neighbours
-from . import bulk, resolution
+from ...sums.near.elements import PANEL
+from . import bulk, grading, resolution
 from .density import Density
-from .equations import Equations, Floating
+from .equations import Equations, Floating, Solved
 from .mesh import Mesh
 
 _ROUNDS = 10
@@ -30,25 +32,40 @@ class Solution(NamedTuple):
     matrix: Array | None  # the bodies' charges for unit levels, if asked for
 
 
-def _gap_rounding(ends: Array, slits: int, near: Neighbours) -> float:
+def _gap_rounding(edges: Edges, near: Neighbours) -> float:
     """The error from placing the elements, which no residual can see."""
-    wall = np.maximum(HALF_HEIGHT - abs(ends.imag).max(axis=1), 1e-17)
+    ends, slits = edges.ends.z, len(edges.slit)
+    wall = np.maximum(HALF_HEIGHT - abs(ends.imag), 1e-17)
     size, plain = abs(ends).max(axis=1), (near.slit < slits) & (near.other < slits)
+    if edges.joints is not None:
+        wall[:slits][edges.joints.foot] = 1
+        plain &= edges.body[near.slit] != edges.body[near.other]
     between = size[near.slit[plain]] / np.maximum(near.gap[plain], 1e-300)
     return float(0.05 * EPS / bulk.GAIN * max((2 / wall).max(), between.max(initial=0)))
 
 
-def _misses(density: Density, constants: Array, data: Data) -> Array:
+def _misses(edges: Edges, cuts: Array, solved: Solved, data: Data) -> Array:
     """How far the boundary values are from the data, between the nodes."""
-    mesh = density.mesh
-    checks = mesh.points(mesh.per_node(lambda rule: rule.checks), density.split is not None)
-    found = density.potential(checks, owner=mesh.element_of) - constants[mesh.body_of]
-    return np.nan_to_num(abs(found - data(checks, mesh.body_of)), nan=1e100)
+    density, mesh = solved.density, solved.density.mesh
+    fractions, edge, element = (
+        mesh.per_node(lambda rule: rule.checks),
+        mesh.edge_of,
+        mesh.element_of,
+    )
+    checks = mesh.points(fractions, density.split is not None)
+    found = density.potential(checks, owner=element) - edges.spread(solved.constants)[edge]
+    misses = np.nan_to_num(abs(found - data(checks, edge)), nan=1e100)
+    if edges.joints is not None:
+        at = np.flatnonzero(mesh.kind[element] == PANEL)
+        (start, stop), share = cuts[element[at]].T, fractions.real[at, None]
+        share = np.maximum(abs(share - (0, 1)), mesh.count[element[at], None] ** -2.0)
+        apart = np.column_stack((start, 1 - stop)) + share * (stop - start)[:, None]
+        misses[at] *= grading.weights(edges, edge[at], apart * abs(edges.ends.span)[edge[at], None])
+    return misses
 
 
 def solve(
-    bodies: Segments,
-    slits: int,
+    edges: Edges,
     data: Data,
     tol: float,
     *,
@@ -56,39 +73,36 @@ def solve(
     scale: float = 0.0,
     matrix: bool = False,
 ) -> Solution:
-    """The layer with u = data(points, their bodies) on the first `slits` bodies; the rest insulate.
+    """The layer with u = data(points, their edges) on the edges. Voids insulate.
 
-    `bodies` (on the standard strip) holds the slits' ends, then each void's
-    horizontal diameter. The error is the largest miss of the boundary values between the nodes,
+    The error is the largest miss of the boundary values between the nodes,
     which by the maximum principle bounds the error everywhere. Where that miss is only rounding,
     it scatters about zero, and its typical size is reported instead.
     """
-    if not len(bodies.anchor):
+    if not len(edges.body):
         empty = Density(Mesh.empty(), np.zeros(0), tol)
         return Solution(empty, np.zeros(0), 0.0, scale, "", np.zeros((0, 0)))
-    ends = bodies.z
-    near = neighbours(ends, 1.5)
-    floor = 8 * EPS + _gap_rounding(ends, slits, near)
+    near = neighbours(edges.ends.z, 1.5)
+    floor = 8 * EPS + _gap_rounding(edges, near)
     aim = max(tol, floor)
-    pieces = resolution.first_guess(ends, slits, near, aim)
+    pieces = resolution.first_guess(edges, near, aim)
     best, best_equations, stalled = None, None, 0
     for _ in range(_ROUNDS):
-        mesh = Mesh.of(bodies, slits, *pieces)
-        values = data(mesh.nodes, mesh.body_of)
+        mesh = Mesh.of(edges, *pieces)
+        values = data(mesh.nodes, mesh.edge_of)
         scale = max(scale, abs(values).max())
         try:
-            equations = Equations(mesh, near, floating, aim, matrix)
+            equations = Equations(edges, mesh, near, floating, aim, matrix)
         except AccuracyError as refusal:  # a limit on size
             if best is None:
                 raise
             best = best._replace(cause=str(refusal))
             break
         solved = equations.solve(values, scale)
-        size = max(scale, abs(solved.constants).max()) or 1.0
-        misses = _misses(solved.density, solved.constants, data) / size
+        size = max(scale, abs(solved.constants).max(initial=0)) or 1.0
+        misses = _misses(edges, pieces.cuts, solved, data) / size
         worst, left = float(misses.max()), solved.residual / size
-        noise, body = solved.rounding / size + floor, mesh.body_of[misses.argmax()]
-        name = f"slit {body}" if body < slits else f"void {body - slits}"
+        noise, name = solved.rounding / size + floor, edges.name(mesh.edge_of[misses.argmax()])
         error, cause = 1.25 * worst, f"the boundary of {name} could not be resolved"
         if final := worst <= 4 * noise:
             error, cause = max(float(np.sqrt(np.mean(misses**2))), worst / 6), ROUNDING
@@ -107,7 +121,7 @@ def solve(
             break
         each = np.maximum.reduceat(misses, mesh.first_node[:-1])
         try:
-            finer = resolution.refined(pieces, slits, each, max(aim, 4 * noise))
+            finer = resolution.refined(pieces, edges, each, max(aim, 4 * noise))
         except AccuracyError as refusal:
             best, finer = best._replace(cause=str(refusal)), None
         if finer is None:

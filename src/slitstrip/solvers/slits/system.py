@@ -58,7 +58,7 @@ class System:
 
     def __call__(self, charges: Array) -> Array:
         products = np.empty(len(self._close.rows))
-        work = len(self.mesh.body), costs.PRODUCT_ENTRY * len(self._close.entries)
+        work = len(self.mesh.edge), costs.PRODUCT_ENTRY * len(self._close.entries)
         total = threads.share(
             blocks.multiply,
             *work,
@@ -76,8 +76,9 @@ class System:
         """
         first_member, first_place = map(series.starts, (np.bincount(block_of), width * width))
         layout = blocks.Blocks(block_of, position, members, first_member, width, first_place)
-        matrices, anchor = np.zeros(first_place[-1]), self.mesh.nodes.anchor
-        work = len(self.mesh.body), costs.BLOCK_ENTRY * len(matrices)
+        dtype = np.float32 if first_place[-1] > limits.STORED_ENTRIES else float  # to precondition
+        matrices, anchor = np.zeros(first_place[-1], dtype), self.mesh.nodes.anchor
+        work = len(self.mesh.edge), costs.BLOCK_ENTRY * len(matrices)
         threads.share(blocks.fill, *work, self._parts, anchor, layout, self._close, matrices)
         matrices *= GREEN
         return matrices

@@ -86,7 +86,11 @@ def spread(typing: Any, value: Any) -> Built:
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Built:
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
-        return builder.load(_address(context, builder, array, *args), align=8)
+        address = _address(context, builder, array, *args)
+        if array.dtype == types.float32:
+            singles = builder.bitcast(address, ir.VectorType(ir.FloatType(), WIDTH).as_pointer())
+            return builder.fpext(builder.load(singles, align=4), _DOUBLES)
+        return builder.load(address, align=8)
 
     return _lanes(array, types.intp), lower
 

@@ -41,6 +41,7 @@ class Probes(NamedTuple):
     slack: Array
     side: Array
     owner: Array
+    kin: Array  # for each element, or empty
     values: Array
     places: Array
 
@@ -148,13 +149,24 @@ def plane_cauchy(d: complex, guard: float, periodic: bool) -> complex:
     return term + 0.5 - d * (1 / 12 - s * (1 / 720 - s * (1 / 30240 - s * (1 / 1209600))))
 
 
+@helper
+def _unguarded(parts: Elements, element: int, z: complex, charges: Array) -> complex:
+    """What the guards take from the element's terms in the CAUCHY sum."""
+    value = 0j
+    for node in range(parts.first_node[element], parts.first_node[element + 1]):
+        d = z - parts.offsets[node]
+        whole = reciprocal(d) if d != 0 else 0j
+        value += charges[node] * (whole - plane_cauchy(d, parts.guards[node], element < 0))
+    return value
+
+
 @kernel
 def correct(
     start: int, stop: int, parts: Elements, tree: Tree, density: Density, probes: Probes
 ) -> None:
     """Mend the values at the targets order[start:stop], and note where special ones lie."""
     what, first_mode, coefficients, carried, charges = density
-    (anchor, offset), (slack, side, owner, values, places), most = tree.points, probes, 0
+    (anchor, offset), (slack, side, owner, kin, values, places), most = tree.points, probes, 0
     for element in range(len(parts.kind)):
         most = max(most, first_mode[element + 1] - first_mode[element])
     out = np.empty(2 * most + 2, np.complex128)
@@ -174,6 +186,9 @@ def correct(
                     slack[target],
                     side[target],
                 )
+                if len(kin) and wall == 0 and kin[element] == kin[owner[target]]:
+                    values[target] += _unguarded(parts, element, z, charges)
+                    continue
                 place = modes(kind, parts.shape[element], seen, what, count, out)
                 if place != CLEAR and wall == 0 and places[target] != INSIDE:
                     places[target] = INSIDE if place == INSIDE else place + 2 * element

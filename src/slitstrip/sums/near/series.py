@@ -59,11 +59,13 @@ class Series(NamedTuple):
         slack: Array | None = None,
         side: Array | float = 1.0,
         owner: Array | None = None,
+        kin: Array | None = None,
     ) -> tuple[Array, Array]:
         """The values, and each point's place: CLEAR, INSIDE, or AT_START/AT_STOP + 2·element.
 
         A point within `slack` of a slit is on its bank `side`. `owner` names the element that a
-        point lies on, to get what the equations ask of it there.
+        point lies on, to get what the equations ask of it there. Elements with the same `kin` as
+        a point's owner then act on it as their nodes' point charges.
         """
         count, real = len(points.anchor), self.what == POTENTIAL
         places = np.zeros(count, np.int64)
@@ -85,7 +87,8 @@ class Series(NamedTuple):
         density = close.Density(self.what, self.first_mode, *carried)
         slack = np.zeros(count) if slack is None else slack
         owner = np.full(count, -1) if owner is None else owner
-        probes = close.Probes(slack, np.full(count, side, float), owner, values, places)
+        kin = np.zeros(0, np.int64) if kin is None else kin
+        probes = close.Probes(slack, np.full(count, side, float), owner, kin, values, places)
         each = costs.CLOSED_FORM + costs.CLOSED_FORM_MODE * len(self.charges) / len(self.carried)
         threads.share(close.correct, count, each * count, self.parts, plan.targets, density, probes)
         return values.real if real else values, places

@@ -1,0 +1,83 @@
+"""Random samples of fibres and voids."""
+
+from numbers import Integral
+
+import numpy as np
+
+from .._base import checks, limits
+from .._base.checks import Array
+from .._base.errors import GeometryError
+from .strip import STANDARD_WALLS, Strip, quietly
+from .validation import checked_walls
+from .voids import too_close
+
+
+def _trimmed(fibres: Array, bottom: float, top: float) -> Array:
+    """Cut off at the walls."""
+    span, y = fibres[:, 1:] - fibres[:, :1], np.clip(fibres.imag, bottom, top)
+    return fibres.real + (y - fibres.imag) * span.real / (span.imag + (span.imag == 0)) + 1j * y
+
+
+def random_composite(
+    slits: int,
+    voids: int = 0,
+    *,
+    length: float,
+    width: float,
+    radius: float | None = None,
+    gap: float | None = None,
+    walls: tuple[float, float] = STANDARD_WALLS,
+    seed: int = 0,
+    joined: bool = False,
+) -> tuple[Strip, list[tuple[complex, float]]]:
+    """A strip with randomly placed and turned slits of one length, and voids of one radius.
+
+    All lie in |x| < width/2, at least `gap` from each other and the walls. `radius` is a quarter
+    of `length` and `gap` a tenth unless given. The same seed gives the same sample.
+    With `joined`, the slits may cross each other, and those that reach a wall end on it.
+    """
+    length, width = checks.positive(length, "length"), checks.positive(width, "width")
+    radius = length / 4 if radius is None else checks.positive(radius, "radius")
+    gap = length / 10 if gap is None else checks.positive(gap, "gap")
+    if (
+        not all(isinstance(n, Integral) and n >= 0 for n in (slits, voids))
+        or slits + voids > limits.SLITS
+    ):
+        raise ValueError(f"slits and voids must be counts, at most {limits.SLITS:,} together")
+    (bottom, top), random = checked_walls(walls), np.random.default_rng(seed)
+    if top == np.inf:
+        raise GeometryError("a composite lies between two walls, not in an open channel")
+    bodies, radii = np.zeros((0, 2), complex), np.zeros(0)
+    for total, size in ((voids, radius), (voids + slits, 0.0)):  # the bulky ones first
+        failures = 0
+        while len(bodies) < total:
+            placed, tries = len(bodies), max(total // 2, 200)
+            center = random.uniform(-width / 2, width / 2, tries) + 1j * random.uniform(
+                bottom, top, tries
+            )
+            half = size or length / 2 * np.exp(1j * random.uniform(0, np.pi, tries))
+            new = np.column_stack((center - half, center + half))
+            fits = (new.imag.min(axis=1) - size > bottom + gap) & (
+                new.imag.max(axis=1) + size < top - gap
+            )
+            if joined and not size:
+                new, fits = _trimmed(new, bottom, top), fits | True
+            new = new[fits & (abs(new.real).max(axis=1) < width / 2)]
+            bodies, radii = np.concatenate((bodies, new)), np.append(radii, np.full(len(new), size))
+            pairs = [np.array(pair) for pair in too_close(bodies, radii, gap)]
+            first, second = np.concatenate([np.zeros((2, 0), int), *pairs], axis=1)
+            if joined:
+                first, second = first[radii[first] > 0], second[radii[first] > 0]
+            keep = np.ones(len(bodies), bool)
+            keep[second[(first < placed) & (second >= placed)]] = False
+            keep[second[keep[first] & (second >= placed)]] = False
+            bodies, radii = bodies[keep][:total], radii[keep][:total]
+            failures = failures + 1 if len(bodies) - placed <= tries // 1000 else 0
+            if failures == 20:
+                raise GeometryError(
+                    f"only {len(bodies)} of {slits + voids} slits and voids fit: "
+                    "make them fewer or smaller, or the sample wider"
+                )
+    pairs_of = [(complex(center), radius) for center in bodies[:voids].mean(axis=1)]
+    with quietly():
+        return Strip(bodies[voids:], walls=walls, joined=joined), pairs_of

@@ -1,0 +1,65 @@
+"""How edges lie round their vertices: the sectors between them, and the faces that they enclose."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.checks import Array
+from .network import components
+
+
+class Joints(NamedTuple):
+    """For both ends of each edge."""
+
+    vertex: Array
+    free: Array  # whether it is a tip
+    foot: Array  # whether it stands on a wall of the standard strip
+    powers: Array  # (edges, 2, 2): in a sector of angle α, a potential grows as distance^(π/α)
+    smooth: Array  # whether a slit merely goes on there
+    exposed: Array  # for the left and right bank, whether it lies outside its body's loops
+    core: Array  # (edges,): the distance from a joint within which tol does not hold
+
+
+def _next_round(vertex: Array, angle: Array) -> Array:
+    """For each arm, the next one anticlockwise round its vertex."""
+    order = np.lexsort((angle, vertex))
+    first, following = np.flatnonzero(np.diff(vertex[order], prepend=-1)), np.empty_like(order)
+    following[order] = np.roll(order, -1)
+    following[order[np.roll(first, -1) - 1]] = order[first]
+    return following
+
+
+def _angles(ends: Array) -> Array:
+    return np.angle(ends[:, ::-1] - ends).ravel()
+
+
+def powers(ends: Array, vertex: Array, foot: Array) -> Array:
+    feet, count = np.unique(vertex[foot]), vertex.size
+    # At a foot, the wall is two more arms.
+    angle = np.append(_angles(ends), np.tile([0, np.pi], len(feet)))
+    following = _next_round(np.append(vertex, feet.repeat(2)), angle)
+    after = (angle[following] - angle) % (2 * np.pi)
+    after[following == np.arange(len(angle))] = 2 * np.pi
+    sectors = np.column_stack((after, after[np.argsort(following)]))[:count]
+    return np.pi / np.maximum(sectors, 1e-3).reshape(-1, 2, 2)
+
+
+def faces(ends: Array, vertex: Array) -> tuple[Array, Array]:
+    """Walk along each bank with the face on the left: arm 2k is edge k's left bank.
+
+    Returns the bank that comes next, and whether the face is enclosed.
+    """
+    arms = np.arange(vertex.size)
+    onward = np.argsort(_next_round(vertex.ravel(), _angles(ends)))[arms ^ 1]
+    face, z = components(len(arms), arms, onward), ends.ravel()
+    origin = z[np.unique(face, return_index=True)[1]][face]
+    area = ((z - origin).conj() * (z[arms ^ 1] - origin)).imag
+    return onward, (np.bincount(face, area) > 1e-12 * np.bincount(face, abs(area)))[face]
+
+
+def joints(ends: Array, vertex: Array, foot: Array, core: Array) -> Joints:
+    degree, power = np.bincount(vertex.ravel()), powers(ends, vertex, foot)
+    through = (degree == 2) & (np.bincount(vertex[:, 0], minlength=len(degree)) == 1)
+    smooth = through[vertex] & (abs(power[..., 0] - 1) < 1e-9)
+    exposed = ~faces(ends, vertex)[1].reshape(-1, 2)
+    return Joints(vertex, (degree[vertex] == 1) & ~foot, foot, power, smooth, exposed, core)
