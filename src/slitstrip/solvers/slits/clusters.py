@@ -12,7 +12,7 @@ from .mesh import Mesh
 _TIGHT = 0.06  # a gap, over the shorter body's length
 _CLUSTER = 2500  # unknowns
 _ENTRIES = 60_000_000  # in all clusters together
-_STAR_ENTRIES = 520_000_000  # stars stay whole up to this: cutting them doubles the GMRES steps
+_STAR_ENTRIES = 600_000_000  # stars stay whole up to this: cutting them doubles the GMRES steps
 
 
 def merged(size: Array, length: Array, near: Neighbours, most: int) -> Array:
@@ -44,7 +44,7 @@ def _nearer_end(own: Array, other: Array) -> Array:
 
 
 def _stars(edges: Edges, mesh: Mesh, near: Neighbours) -> tuple[Array, Array, Neighbours]:
-    """A joint's arms make one unit, up to half way to the next joint.
+    """A joint's arms make one unit, up to half way along their edges.
 
     Returns each element's unit, and the units' lengths and neighbours.
     """
@@ -52,7 +52,7 @@ def _stars(edges: Edges, mesh: Mesh, near: Neighbours) -> tuple[Array, Array, Ne
     ends, (vertex, free) = edges.ends.z, edges.joints[:2]
     voids = vertex.max() + 1 + np.arange(len(ends) - len(vertex))[:, None].repeat(2, axis=1)
     unit = np.where(
-        free.all(axis=1, keepdims=True), vertex[:, :1], np.where(free, vertex[:, ::-1], vertex)
+        free.all(axis=1, keepdims=True), vertex[:, :1], vertex
     )
     unit = np.unique(np.concatenate((unit, voids)), return_inverse=True)[1].reshape(-1, 2)
     half = abs(mesh.segments.center.z[:, None] - ends[mesh.edge]).argmin(axis=1)
