@@ -12,6 +12,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for its geometries and references
 
 import kernels
+import lines
 import maps
 import peers
 import processes
@@ -32,6 +33,8 @@ SECTIONS = {
     "peak": kernels.peak,
     "costs": kernels.costs,
     "peers": peers.error_against_time,
+    "atlc": lines.against_atlc,
+    "boards": lines.boards,
     "voids": peers.voids,
     "command": processes.command,
     "batch": processes.batch,

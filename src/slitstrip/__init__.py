@@ -21,7 +21,8 @@ if _TYPE_CHECKING:
     from .fields.capacity import Condenser, capacitance_matrix, capacity, condenser
     from .fields.heat import Conduction, conduction
     from .fields.stream import Flow, flow
-    from .lines.stripline import Stripline, stripline
+    from .lines.line import Stripline
+    from .lines.stripline import stripline
     from .maps.conformal import CircularPreimage, Preimage
     from .maps.preimage import circular_preimage, preimage
     from .paper.disk_condenser import DiskCondenser, disk_condenser
@@ -74,7 +75,8 @@ _LAZY = {
     "fields.capacity": ["Condenser", "capacitance_matrix", "capacity", "condenser"],
     "fields.heat": ["Conduction", "conduction"],
     "fields.stream": ["Flow", "flow"],
-    "lines.stripline": ["Stripline", "stripline"],
+    "lines.line": ["Stripline"],
+    "lines.stripline": ["stripline"],
     "maps.conformal": ["CircularPreimage", "Preimage"],
     "maps.preimage": ["circular_preimage", "preimage"],
     "paper.disk_condenser": ["DiskCondenser", "disk_condenser"],

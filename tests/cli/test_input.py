@@ -55,7 +55,7 @@ def test_one_line_says_what_was_read():
 def test_a_line_without_walls_is_warned_of():
     done = run("stripline", "trace.csv")
     assert "warning: the file has no walls" in done.stderr
-    assert "-1.570796326795, 1.570796326795 mm" in done.stdout and "221." in done.stdout
+    assert "-1.5708, 1.5708 mm" in done.stdout and "221." in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -8,3 +8,4 @@ NODES_PER_CURVE = 32_768
 STORED_ENTRIES = 150_000_000  # matrix entries between close slits, 8 bytes each
 POINTS = 100_000_000  # in one evaluation
 FILE_BYTES = 64 * 2**20
+LINE_ENTRIES = 10_000_000  # frequencies times conductors², in one call

@@ -82,7 +82,9 @@ def _naming_disks(out: Path) -> Iterator[None]:
         raise OSError(error.errno, f"{error.strerror}; {advice}", os.fspath(out)) from None
 
 
-def _drain(ledger: Ledger, executor: Executor, file: BinaryIO, workers: int, limit: float) -> None:
+def _drain(
+    ledger: Ledger, executor: Executor, file: BinaryIO, workers: int, limit: float, own: bool
+) -> None:
     from .worker import blas, run_group
 
     size = min(_GROUP_JOBS, 1 + (ledger.total - ledger.done) // (8 * workers))
@@ -115,7 +117,8 @@ def _drain(ledger: Ledger, executor: Executor, file: BinaryIO, workers: int, lim
                     ledger.done += lines.count(b"\n")
                     ledger.failed += failures
     finally:
-        for future in pending:
+        # Our own pool is about to be broken, and Python 3.11 trips over its cancelled futures.
+        for future in () if own else pending:
             future.cancel()
 
 
@@ -149,7 +152,7 @@ def run_batch(
             if resumed < ledger.total:
                 local = min(workers, ledger.total - resumed)
                 with _local_cores(local) if executor is None else nullcontext(executor) as pool:
-                    _drain(ledger, pool, file, workers, limit)
+                    _drain(ledger, pool, file, workers, limit, executor is None)
             file.flush()
             os.fsync(file.fileno())
         return BatchCounts(ledger.total, resumed, ledger.failed)

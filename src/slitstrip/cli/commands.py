@@ -72,7 +72,9 @@ def _deliver(result: Any, summary: Summary, flags: dict[str, Any]) -> None:
             if flags["plot"]:
                 from .. import plot
 
-                plot.write(result, flags["plot"], flags["plot"].rpartition(".")[2].lower())
+                plot.write(
+                    result, flags["plot"], flags["plot"].rpartition(".")[2].lower(), summary.details
+                )
     finally:
         if flags["json"]:
             print(json.dumps(summary.to_json(), allow_nan=False))
@@ -88,7 +90,7 @@ def _perform(task: Task, file: str | None, flags: dict[str, Any]) -> None:
     if file is None and task.may_be_empty and not flags["voids"]:
         raise ValueError("give a FILE of slits, or --voids, or both")
     if file is None and not task.may_be_empty and flags["walls"] is not None:
-        raise ValueError("--walls goes with a FILE; dimensions take --spacing")
+        raise ValueError("--walls goes with a FILE; dimensions take --spacing or --height")
     given = {name: value for name, value in flags.items() if value not in (None, [], ())}
     with showing_progress():
         strip, options = (None, {}) if file is None else _read(task, file, flags)
@@ -100,7 +102,10 @@ def _perform(task: Task, file: str | None, flags: dict[str, Any]) -> None:
             options[option.name] = option.kind.from_flag(given[option.name], context)
         result, summary = tasks.run(task, strip, options)
         task.export(
-            result, inputs, **{o.name: given[o.name] for o in task.exports if o.name in given}
+            result,
+            summary,
+            inputs,
+            **{o.name: given[o.name] for o in task.exports if o.name in given},
         )
     _deliver(result, summary, flags)
 

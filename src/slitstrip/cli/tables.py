@@ -10,8 +10,6 @@ from rich.cells import cell_len
 from ..reading import units
 from ..saving.summary import Summary
 
-_UNITS = {"capacitance": "F/m", "inductance": "H/m", "delay": "s/m"}
-_UNITS |= dict.fromkeys(("impedance", "odd", "even", "differential", "common"), "ohm")
 _SINGULAR = {"axes": "axis", "radii": "radius", "velocities": "velocity", "body_names": "name"}
 _FEWEST_ROWS = 24
 
@@ -69,9 +67,9 @@ def _columns(columns: dict[str, Any], digits: int, fit: Fit) -> str:
 
 def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
     # No more digits than the error supports.
-    digits = int(np.clip(1 - np.log10(summary.whole["error"] + 1e-300), 3, 13))
+    digits = int(np.clip(1 - np.log10(summary.whole["error"] + 1e-300), 3, summary.digits))
     unit, whole = summary.setting.get("unit"), summary.whole
-    named = _UNITS | {"walls": units.name_of(unit) if unit else ""}
+    named = {"walls": units.name_of(unit) if unit else ""}
     whole = whole | {name: summary.setting[name] for name in summary.setting.keys() & {"walls"}}
     lines = [
         (
@@ -86,7 +84,7 @@ def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
         yield _columns({noun: [*map(str, range(count))]} | summary.per_slit, digits, fit)
     for name, matrix in summary.matrices.items():
         slits = [*map(str, summary.details.get("signals", range(len(matrix))))]
-        title = name.replace("_", " ") + (f" ({_UNITS[name]})" if name in _UNITS else "")
+        title = name.replace("_", " ")
         yield (
             title
             + "\n"
@@ -99,4 +97,4 @@ def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
 
 
 def as_text(summary: Summary, fit: Fit = None) -> str:
-    return "\n\n".join(_blocks(summary, fit))
+    return "\n\n".join(_blocks(summary.shown or summary, fit))

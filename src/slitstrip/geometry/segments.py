@@ -37,5 +37,5 @@ def log_radius(z: Array, start: Array | float, stop: Array | float) -> Array:
     return np.arccosh(np.maximum((abs(z - start) + abs(z - stop)) / np.abs(stop - start), 1.0))
 
 
-def mirrored(z: Array, wall: float) -> Array:
+def mirrored(z: Array, wall: Array | float) -> Array:
     return z.conj() + 2j * wall

@@ -1,163 +1,140 @@
-"""Striplines: lossless conductors in one dielectric between two ground planes."""
+"""The public call that solves a line's cross-section."""
 
-from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._base import checks
+from .._base import checks, limits
 from .._base.checks import EPS, Array
-from .._base.frozen import Stored, frozen
 from ..fields.capacity import capacitances
 from ..geometry.strip import Strip, as_strip
 from ..solvers import default
 from ..solvers.interface import Options
-
-FREE_SPACE = 376.7303136  # ohm; measured, and known to about ten digits
-LIGHT = 299_792_458.0  # m/s
-
-
-def left_out(strip: Strip) -> str:
-    return "loss" if strip._meets else "thickness or loss"
+from ..solvers.layers.section import VACUUM
+from ..solvers.layers.solve import solve
+from . import materials, metal, stack
+from .line import Stripline
 
 
-def not_modelled(strip: Strip) -> str:
-    return (
-        "Loss is not modelled."
-        if strip._meets
-        else "Conductor thickness and loss are not modelled."
-    )
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Stripline(Stored):
-    """Matrices per unit length over the signal conductors: the bodies not in `grounded`."""
-
-    strip: Strip
-    permittivity: float
-    grounded: Array
-    error: float
-    _matrix: Array  # at unit permittivity
-
-    @property
-    def signals(self) -> Array:
-        """The body of each row and column."""
-        return frozen(np.setdiff1d(np.arange(self.strip._count), self.grounded))
-
-    @property
-    def delay(self) -> float:
-        """Seconds per metre, the same for every mode."""
-        return float(self.permittivity**0.5 / LIGHT)
-
-    @property
-    def capacitance(self) -> Array:
-        """The Maxwell matrix, in F/m."""
-        return frozen(self._matrix * (self.permittivity / (FREE_SPACE * LIGHT)))
-
-    @property
-    def impedance(self) -> Array:
-        """In ohm: a wave travelling one way has voltages = impedance · currents."""
-        inverse = np.linalg.inv(self._matrix)
-        return frozen((inverse + inverse.T) * (FREE_SPACE / self.permittivity**0.5 / 2))
-
-    @property
-    def inductance(self) -> Array:
-        """In H/m."""
-        return frozen(self.impedance * self.delay)
-
-    def _pair(self, name: str) -> Array:
-        if len(self._matrix) != 2:
-            raise AttributeError(
-                f"{name} needs two signal conductors, and this line has {len(self._matrix)}"
-            )
-        return self._matrix * (self.permittivity**0.5 / FREE_SPACE)
-
-    @property
-    def differential(self) -> float:
-        """(V1 - V2) / I for equal and opposite currents."""
-        admittance = self._pair("differential")
-        one, two = admittance.sum(axis=1)
-        return float(1 / (one * two / (one + two) - admittance[0, 1]))
-
-    @property
-    def common(self) -> float:
-        """V / (I1 + I2) for equal voltages."""
-        return float(1 / self._pair("common").sum())
-
-    @property
-    def odd(self) -> float:
-        """Half the differential impedance."""
-        self._pair("odd")
-        return self.differential / 2
-
-    @property
-    def even(self) -> float:
-        """Twice the common impedance."""
-        self._pair("even")
-        return 2 * self.common
-
-    def scattering(self, length: float, frequencies: ArrayLike, reference: float = 50) -> Array:
-        """S-parameters (frequencies, 2n, 2n) of `length` metres of line, at frequencies in Hz.
-
-        Ports 0 to n - 1 are the near ends of the n signal conductors, then come their far ends.
-        """
-        length, reference = (
-            checks.positive(length, "length"),
-            checks.positive(reference, "reference"),
+def _bodies(item: Any, strip: Strip) -> list[int]:
+    count, names = strip._count, getattr(strip, "names", None) or ()
+    if isinstance(item, str) and item in names:
+        return [body for body, name in zip(strip.bodies, names, strict=True) if name == item]
+    if isinstance(item, bool) or not isinstance(item, Integral) or not 0 <= int(item) < count:
+        known = f", or by name ({', '.join(dict.fromkeys(names)):.100})" if names else ""
+        raise ValueError(
+            f"grounded must list {'bodies' if strip._meets else 'slits'} by number, from 0 to "
+            f"{count - 1}{known}, not {item!r:.40}"
         )
-        hertz = np.atleast_1d(np.asarray(frequencies, float))
-        if hertz.ndim != 1 or not (np.isfinite(hertz) & (hertz >= 0)).all():
-            raise ValueError("frequencies must be a list of finite numbers, none negative")
-        z, modes = np.linalg.eigh(self.impedance / reference)
-        phase = 2 * np.pi * hertz[:, None] * length * self.delay
-        below = 2 * z * np.cos(phase) + 1j * (z * z + 1) * np.sin(phase)
-        back, through = (
-            (modes * (above / below)[:, None, :]) @ modes.T
-            for above in (1j * (z * z - 1) * np.sin(phase), 2 * z)
-        )
-        return np.block([[back, through], [through, back]])
-
-    def __repr__(self) -> str:
-        count = len(self._matrix)
-        if count == 2:
-            what = f"odd {self.odd:.10g} ohm, even {self.even:.10g} ohm"
-        else:
-            what = f"{self.impedance[0, 0]:.10g} ohm" if count == 1 else f"{count} conductors"
-        return f"<Stripline: {what}, error {self.error:.1e}; no {left_out(self.strip)}>"
+    return [int(item)]
 
 
 def _checked_grounded(grounded: Any, strip: Strip) -> Array:
-    count, nouns = strip._count, "bodies" if strip._meets else "slits"
-    listed = list(grounded) if np.iterable(grounded) else [grounded]
-    for index in listed:
-        if (
-            isinstance(index, bool)
-            or not isinstance(index, Integral)
-            or not 0 <= int(index) < count
-        ):
-            raise ValueError(
-                f"grounded must list {nouns} by number, from 0 to {count - 1}, not {index!r}"
-            )
-    if len(set(listed)) == count:
+    items = grounded if np.iterable(grounded) and not isinstance(grounded, str) else [grounded]
+    tied = {body for item in items for body in _bodies(item, strip)} - {-1}
+    if len(tied) == strip._count:
         raise ValueError(f"a stripline needs at least one {strip._noun} that is not grounded")
-    return np.unique(np.array(listed, np.int64))
+    if strip._count > limits.MATRIX_SLITS:
+        raise ValueError(
+            f"{strip._count:,} conductors are past the limit of {limits.MATRIX_SLITS:,}"
+        )
+    return np.array(sorted(tied), np.int64)
+
+
+def _checked_metal(
+    strip: Strip, conductivity: Any, roughness: Any, unit: Any
+) -> tuple[float, float, float | None]:
+    if conductivity != np.inf:
+        conductivity = checks.positive(conductivity, "conductivity")
+    if checks.finite(roughness, "roughness") < 0:
+        raise ValueError(f"roughness must not be negative, as {roughness:g} is")
+    unit = getattr(strip, "unit", None) if unit is None else checks.positive(unit, "unit")
+    metal.check(strip, lossy := conductivity < np.inf)
+    if roughness and not lossy:
+        raise ValueError("roughness needs a conductivity: a perfect conductor has no loss")
+    if lossy and unit is None:
+        raise ValueError(
+            "conductor loss needs the drawing's unit: give unit, or lengths with units"
+        )
+    return float(conductivity), float(roughness), unit
+
+
+def _checked_frequency(frequency: Any, tangents: Array) -> float:
+    frequency = checks.positive(frequency, "frequency")
+    if tangents.any() and not 10 * materials.BAND[0] <= frequency <= materials.BAND[1] / 5:
+        raise ValueError(
+            f"frequency is in Hz, from 1e4 to 2e11 for a lossy dielectric, not {frequency:g}"
+        )
+    if tangents.any() and tangents.max() >= (most := materials.largest_tangent(frequency)):
+        raise ValueError(
+            f"at {frequency:g} Hz, the wideband model needs a loss tangent below {most:.2g}"
+        )
+    return frequency
 
 
 def stripline(
-    strip: Strip | Any, *, permittivity: float = 1, grounded: Any = (), tol: float = 1e-12
+    strip: Strip | Any,
+    *,
+    permittivity: float = 1,
+    grounded: Any = (),
+    layers: Any = (),
+    loss_tangent: float = 0,
+    conductivity: float = np.inf,
+    roughness: float = 0,
+    frequency: float = 1e9,
+    unit: float | None = None,
+    tol: float | None = None,
 ) -> Stripline:
-    """The line whose cross-section is the strip: walls are ground planes, slits are conductors.
+    """The line whose cross-section is the strip: walls are ground planes, bodies are conductors.
 
-    `permittivity` is relative; `grounded` lists the indices of bodies that are tied to ground.
-    Only the proportions matter, so any unit of length will do. A polygon is a thick conductor.
-    Loss is not modelled.
+    A polygon is a thick conductor. `grounded` lists the bodies tied to ground, by number or name.
+    A layer is (low, high, permittivity), perhaps with a loss tangent; `permittivity` and
+    `loss_tangent` fill the rest. They hold at `frequency`, in Hz. `conductivity` is in S/m, and
+    needs `unit`, the drawing's in metres; `roughness` is an rms height in that unit. `tol` is
+    1e-12, or 1e-6 with layers.
     """
     strip, permittivity = as_strip(strip), checks.positive(permittivity, "permittivity")
-    options = Options(checks.tolerance(tol))
-    tied = _checked_grounded(grounded, strip)
-    found = capacitances(strip, default, options)
-    matrix = np.delete(np.delete(found.matrix, tied, axis=0), tied, axis=1)
-    error = max(found.error, EPS * float(np.linalg.cond(matrix)) / 4)
-    return options.enforced(Stripline(strip, permittivity, tied, error, matrix), found.cause)
+    layers, rest = (
+        stack.checked_layers(layers, strip.walls),
+        (permittivity, stack.loss_tangent(loss_tangent)),
+    )
+    tol = (1e-6 if layers else 1e-12) if tol is None else checks.tolerance(tol)
+    tied, (media, tangents) = (
+        _checked_grounded(grounded, strip),
+        stack.media(layers, strip.walls, rest),
+    )
+    conductivity, roughness, unit = _checked_metal(strip, conductivity, roughness, unit)
+    frequency, signals = (
+        _checked_frequency(frequency, tangents),
+        np.setdiff1d(np.arange(strip._count), tied),
+    )
+    surface, found = None, list[Any]()
+    if strip._meets:
+        lossy = conductivity < np.inf
+        found.append(vacuum := solve(strip, VACUUM, signals, min(tol, metal.TOL) if lossy else tol))
+        matrix, surface = vacuum.energies[0], metal.metal(strip, signals, vacuum) if lossy else None
+        if surface and roughness > np.sqrt(surface.areas.min()):
+            raise ValueError(
+                f"roughness {roughness:g} is as large as a conductor: are they in the same unit?"
+            )
+    else:
+        found.append(thin := capacitances(strip, default, Options(tol)))
+        matrix = thin.matrix[np.ix_(signals, signals)]
+    energies = matrix[None]
+    if len(media.heights):
+        found.append(layered := solve(strip, media, signals, tol))
+        energies = _semidefinite(layered.energies)
+    worst = max(found, key=lambda each: each.error)
+    error = max(worst.error, EPS * float(np.linalg.cond(matrix)) / 4)
+    settings = permittivity, tied, layers, rest[1], conductivity, roughness, frequency, unit
+    return checks.accurate(
+        Stripline(strip, *settings, error, matrix, energies, surface), tol, worst.cause
+    )
+
+
+def _semidefinite(energies: Array) -> Array:
+    """An energy that is slightly negative by its error would make the line active."""
+    values, vectors = np.linalg.eigh(energies)
+    energies = energies - (vectors * np.minimum(values, 0)[:, None]) @ vectors.swapaxes(1, 2)
+    return (energies + energies.swapaxes(1, 2)) / 2

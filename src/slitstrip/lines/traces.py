@@ -1,71 +1,88 @@
-"""A centred or offset trace, or an equal pair, from its dimensions; and the width for a target."""
+"""The cross-section of a trace or an equal pair, from its dimensions."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base import checks
+from .._base.checks import Array
 from .._base.errors import GeometryError
-from ..geometry.strip import LabelledStrip, Strip
-from .stripline import stripline
+from ..geometry.shapes import polygon
+from ..geometry.strip import LabelledStrip, Strip, quietly
 
-_WIDTHS = 1e-6, 100.0  # in plate spacings
+_GROUND_WIDTH = 5.0  # in spacings, unless given
 
 
 class Traces(NamedTuple):
-    spacing: float  # between the ground planes
-    gap: float | None  # between the two of a pair
-    offset: float  # above the middle plane
-    broadside: bool  # one above the other instead of side by side
+    spacing: float  # between the ground planes, or from the only one to a microstrip
+    gap: float | None = None  # between the two of a pair
+    offset: float = 0.0  # above the middle plane
+    broadside: bool = False  # one above the other instead of side by side
     unit: float | None = None  # in metres
+    thickness: float = 0.0
+    etch: float = 0.0  # how much narrower a trace is on top
+    ground_gap: float | None = None  # to a coplanar ground on either side
+    ground_width: float | None = None
+    microstrip: bool = False
+
+    @property
+    def walls(self) -> tuple[float, float]:
+        spacing = checks.positive(self.spacing, "height" if self.microstrip else "spacing")
+        return (0.0, np.inf) if self.microstrip else (-spacing / 2, spacing / 2)
+
+    @property
+    def base(self) -> float:
+        """The y where the dielectrics meet: under the traces, or between a broadside pair."""
+        return (
+            self.spacing
+            if self.microstrip
+            else self.offset - self.thickness / 2 * (not self.broadside)
+        )
+
+    @property
+    def grounded(self) -> list[int]:
+        count = 1 + (self.gap is not None)
+        return [] if self.ground_gap is None else [count, count + 1]
+
+    def _outline(self, left: float, right: float) -> Array:
+        if not self.thickness:
+            return np.array([[left, right]], complex)
+        if self.etch >= right - left:
+            raise GeometryError("the etch leaves nothing of a conductor's top")
+        up, inset = 1j * self.thickness, self.etch / 2
+        return polygon([left, right, right - inset + up, left + inset + up])
+
+    def _check(self) -> None:
+        if checks.finite(self.thickness, "thickness") < 0:
+            raise ValueError("thickness must not be negative")
+        if checks.finite(self.etch, "etch") and not self.thickness:
+            raise ValueError("a top width or etch needs a thickness")
+        if self.broadside and (self.gap is None or self.ground_gap is not None):
+            raise ValueError("a broadside pair needs a gap, and has no coplanar grounds")
+        if self.ground_width is not None and self.ground_gap is None:
+            raise ValueError("a ground width needs a ground gap")
 
     def strip(self, width: float) -> Strip:
-        half, reach = (
-            checks.positive(width, "width") / 2,
-            checks.positive(self.spacing, "spacing") / 2,
-        )
-        slits = np.array([[-half, half]], complex)
+        self._check()
+        half, walls = checks.positive(width, "width") / 2, self.walls
+        parts = [self._outline(-half, half)]
         if self.gap is not None:
-            gap = checks.positive(self.gap, "gap")
-            step = 0.5j * gap if self.broadside else half + gap / 2
-            slits = np.concatenate((slits - step, slits + step))
-        elif self.broadside:
-            raise ValueError("a broadside pair needs a gap")
-        slits += 1j * checks.finite(self.offset, "offset")
-        if abs(slits.imag).max() >= reach:
-            raise GeometryError("the offset or gap puts a trace on or past a ground plane")
-        return LabelledStrip(slits, (-reach, reach), unit=self.unit)
-
-    def width_for(self, target: float, permittivity: float = 1, tol: float = 1e-12) -> float:
-        """The width that gives one trace this impedance, or a pair this differential impedance."""
-        from scipy.optimize import brentq
-
-        target, spacing = (
-            checks.positive(target, "target"),
-            checks.positive(self.spacing, "spacing"),
-        )
-
-        def impedance(log_width: float) -> float:
-            line = stripline(
-                self.strip(spacing * np.exp(log_width)), permittivity=permittivity, tol=tol
+            gap = checks.positive(self.gap, "gap") / 2
+            second = parts[0] + 1j * gap if self.broadside else self._outline(gap, gap + width)
+            parts = [second.conj() if self.broadside else self._outline(-gap - width, -gap), second]
+        if self.ground_gap is not None:
+            inner = parts[-1].real.max() + checks.positive(self.ground_gap, "ground gap")
+            wide = _GROUND_WIDTH * self.spacing if self.ground_width is None else self.ground_width
+            outer = inner + checks.positive(wide, "ground width")
+            parts += [self._outline(-outer, -inner), self._outline(inner, outer)]
+        slits = np.concatenate(parts) + 1j * checks.finite(self.base, "offset")
+        if slits.imag.min() <= walls[0] or slits.imag.max() >= walls[1]:
+            raise GeometryError(
+                "the offset, gap or thickness puts a trace on or past a ground plane: "
+                "are all lengths in the units that you meant?"
             )
-            return line.differential if self.gap is not None else float(line.impedance[0, 0])
-
-        # Widen the bracket step by step: very wide traces are the slow ones.
-        narrow, wide = np.log(_WIDTHS)
-        here, rising = 0.0, impedance(0.0) > target
-        while True:
-            there = min(here + 1.2, wide) if rising else max(here - 3, narrow)
-            if ((reached := impedance(there)) > target) != rising:
-                break
-            if there in (narrow, wide):
-                raise ValueError(
-                    f"no width reaches the target of {target:g} ohm: {np.exp(there):g} times the "
-                    f"spacing, the {'widest' if rising else 'narrowest'} tried, "
-                    f"gives {reached:.4g} ohm"
-                )
-            here = there
-        root = brentq(
-            lambda x: np.log(impedance(x) / target), here, there, xtol=max(tol / 10, 1e-15)
-        )
-        return float(spacing * np.exp(root))
+        with quietly():
+            strip = LabelledStrip(slits, walls, unit=self.unit, joined=bool(self.thickness))
+        if strip._count < len(parts):
+            raise GeometryError("a gap is so small that the conductors overlap")
+        return strip

@@ -7,10 +7,10 @@ from ..fields.capacity import Condenser
 from ..fields.heat import Conduction
 from ..fields.stream import Flow
 from ..geometry.strip import Strip
-from ..lines.stripline import Stripline
+from ..lines.line import Stripline
 from ..maps.conformal import CircularPreimage, Preimage
 from ..saving.atomic import replacing
-from . import contours, frame, maps
+from . import contours, frame, lines, maps
 
 _DRAWERS: list[tuple[Any, Any]] = [
     (Strip, frame.draw_strip),
@@ -18,7 +18,7 @@ _DRAWERS: list[tuple[Any, Any]] = [
     (Condenser, contours.draw_condenser),
     (Flow, contours.draw_flow),
     (Conduction, contours.draw_conduction),
-    (Stripline, contours.draw_stripline),
+    (Stripline, lines.draw_line),
 ]
 
 
@@ -50,10 +50,17 @@ def draw(result: Any, axes: Any = None) -> Any:
     return axes
 
 
-def write(result: Any, path: Path, image_format: str) -> None:
+def write(result: Any, path: Path, image_format: str, details: dict[str, Any]) -> None:
+    """A line's picture gains the sweep of its loss, if `details` hold one."""
     from matplotlib.figure import Figure
 
     figure = Figure(layout="compressed")
-    draw(result, _axes(figure, result))
+    if "frequencies" in details:
+        figure = Figure((10, 7.5), layout="constrained")
+        section, losses = figure.subplots(2, height_ratios=(4, 3))
+        draw(result, section)
+        lines.draw_losses(details, losses)
+    else:
+        draw(result, _axes(figure, result))
     with replacing(path) as file:
         figure.savefig(file, format=image_format, dpi=130, bbox_inches="tight")

@@ -12,11 +12,10 @@ from matplotlib.patches import Circle
 from matplotlib.tri import Triangulation
 
 from .._base.checks import Array
-from ..fields.capacity import Condenser, condenser
+from ..fields.capacity import Condenser
 from ..fields.heat import Conduction
 from ..fields.stream import Flow
 from ..geometry.strip import Strip
-from ..lines.stripline import Stripline, left_out
 from ..paper.domain import search_tree
 from .frame import as_lines, draw_strip, heights, window
 
@@ -24,17 +23,21 @@ _ROWS, _MOST_COLUMNS = 130, 700
 _MOST_DIVIDING = 60
 
 
-class _Canvas:
+class Canvas:
     """Points z that fill the window, dense along slits and voids, and their triangles."""
 
-    def __init__(self, strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> None:
+    def __init__(
+        self, strip: Strip, voids: Sequence[tuple[complex, float]] = (), rows: Sequence[float] = ()
+    ) -> None:
+        """`rows` are heights at which the field has a kink."""
         self.limits, (bottom, top) = window(strip, voids), heights(strip)
         (left, right), self.walls = self.limits, (bottom, top)
         step = (top - bottom) / _ROWS
         columns = min(_MOST_COLUMNS, int((right - left) / step))
         step = max(step, (right - left) / 20_000)
         grid = (
-            np.linspace(left, right, columns)[:, None] + 1j * np.linspace(bottom, top, _ROWS + 1)
+            np.linspace(left, right, columns)[:, None]
+            + 1j * np.union1d(np.linspace(bottom, top, _ROWS + 1), [y for y in rows if y < top])
         ).ravel()
         pieces = [
             a + (b - a) * np.linspace(0, 1, 3 + int(3 * abs(b - a) / step)) for a, b in strip.slits
@@ -80,7 +83,7 @@ class _Canvas:
 
 
 def draw_condenser(result: Condenser, axes: Any) -> None:
-    canvas, levels = _Canvas(result.strip), result.levels
+    canvas, levels = Canvas(result.strip), result.levels
     low, high = levels.min(initial=0), levels.max(initial=0)
     if low < 0 < high:
         low, high = -max(-low, high), max(-low, high)
@@ -92,19 +95,8 @@ def draw_condenser(result: Condenser, axes: Any) -> None:
     axes.set_title(f"Equipotentials: capacity {result.capacity:.10g}")
 
 
-def draw_stripline(line: Stripline, axes: Any) -> None:
-    levels, pair = np.zeros(line.strip._count), len(line.signals) == 2
-    levels[line.signals[: 1 + pair]] = [1, -1][: 1 + pair]
-    draw_condenser(condenser(line.strip, levels, tol=1e-6), axes)
-    if pair:
-        title = f"Driven ±1 V: differential {line.differential:.6g} Ω, common {line.common:.6g} Ω"
-    else:
-        title = f"{line.strip._noun.title()} {line.signals[0]} at 1 V: {line.impedance[0, 0]:.6g} Ω"
-    axes.set_title(f"{title} (no {left_out(line.strip)})")
-
-
 def draw_conduction(result: Conduction, axes: Any) -> None:
-    canvas, (low, high) = _Canvas(result.strip, result.voids), sorted(result.temperatures)
+    canvas, (low, high) = Canvas(result.strip, result.voids), sorted(result.temperatures)
     values = canvas.on_slits(result.temperature(canvas.z), result.slit_temperatures)
     canvas.mesh.set_mask(np.isnan(values)[canvas.mesh.triangles].any(axis=1))
     canvas.filled(axes, np.nan_to_num(values), low, high, "coolwarm", "temperature")
@@ -116,7 +108,7 @@ def draw_conduction(result: Conduction, axes: Any) -> None:
     axes.set_title(f"Isotherms: extra conductance {result.extra_conductance:.10g}")
 
 
-def _segments(axes: Any, canvas: _Canvas, values: Array, levels: Array) -> Array:
+def _segments(axes: Any, canvas: Canvas, values: Array, levels: Array) -> Array:
     """The level lines as short segments, shape (k, 2) complex."""
     traced = axes.tricontour(canvas.mesh, values, levels)
     lines = [line @ [1, 1j] for level in traced.allsegs for line in level if len(line) > 1]
@@ -126,7 +118,7 @@ def _segments(axes: Any, canvas: _Canvas, values: Array, levels: Array) -> Array
     )
 
 
-def _draw_arrows(axes: Any, z: Array, velocity: Array, canvas: _Canvas) -> None:
+def _draw_arrows(axes: Any, z: Array, velocity: Array, canvas: Canvas) -> None:
     """One arrowhead in each cell of a coarse grid, on the streamline nearest to its middle."""
     (left, right), (bottom, top) = canvas.limits, canvas.walls
     cell = 10 * (z.real - left) / (right - left) + 5j * (z.imag - bottom) / (top - bottom)
@@ -141,7 +133,7 @@ def _draw_arrows(axes: Any, z: Array, velocity: Array, canvas: _Canvas) -> None:
 
 
 def draw_flow(result: Flow, axes: Any) -> None:
-    canvas, title = _Canvas(result.strip), "Streamlines"
+    canvas, title = Canvas(result.strip), "Streamlines"
     psi = result.stream_function(canvas.z)
     if not result._moving:
         psi = canvas.on_slits(psi, result.stream_values)

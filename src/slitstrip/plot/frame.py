@@ -49,14 +49,16 @@ def _ticks(
     axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v * factor + 0:.{max(digits + 1, 7)}g}"))
 
 
-def draw_walls(strip: Strip, axes: Any, limits: tuple[float, float]) -> float:
+def draw_walls(
+    strip: Strip, axes: Any, limits: tuple[float, float], to_scale: bool = False
+) -> float:
     """With the axes. Returns how many times y is stretched, to keep a long strip legible."""
     (left, right), (bottom, top), unit = limits, heights(strip), getattr(strip, "unit", None)
     axes.hlines(
         strip.walls[: 2 - strip._frame.open], left, right, colors="black", linewidths=2, zorder=3
     )
     pad, shape = 0.03 * (top - bottom), (right - left) / (top - bottom)
-    stretch = 1.0 if shape < 8 else float(f"{shape / 4:.1g}")
+    stretch = 1.0 if shape < 8 or to_scale else float(f"{shape / 4:.1g}")
     axes.set(xlim=limits, ylim=(bottom - pad, top + pad * (not strip._frame.open)), aspect=stretch)
     factor, unit = (1e3, 1e-3) if unit == 1 and top - bottom < 0.1 else (1.0, unit)
     _ticks(axes.xaxis, limits, factor, 0.7 * _LETTERS, True)
@@ -88,7 +90,7 @@ def draw_strip(
     stretch, slits = draw_walls(strip, axes, limits), strip.slits
     if strip._meets:
         colors = bodies.colors(strip)[strip.bodies]
-        axes.add_collection(bodies.fillings(strip))
+        axes.add_collection(bodies.fillings(strip, bodies.colors(strip)))
     width = float(np.clip(14 / np.sqrt(len(slits) + 1), 0.3, 2.6))
     axes.add_collection(
         LineCollection(as_lines(slits), colors=colors, lw=width, zorder=3, capstyle="round")

@@ -14,7 +14,7 @@ from .numbers import number, tidy
 from .reading import Reading
 from .source import contents, read_data, values_of, warn_unused
 from .table import Variables
-from .units import METRES, Drawing
+from .units import METRES, Drawing, name_of
 
 _TOTALS = re.compile(
     r"(?:grand |sub ?)?total\w*(?: .*)?|totaa?l|sum|sums|summe|somme|som|summa|suma|soma|gesamt\w*"
@@ -217,3 +217,20 @@ def read_points(path: Path, encoding: str | None = None, drawing: Drawing | None
 
 def read_voids(path: Path, encoding: str | None = None, drawing: Drawing | None = None) -> Array:
     return _read_lengths(path, headings.VOIDS, drawing, encoding)
+
+
+def read_layers(path: Path, encoding: str | None) -> list[list[Any]]:
+    """Rows low, high, permittivity, loss tangent. Heights that have a unit keep it, as text."""
+
+    def build(reading: Reading, _: Variables) -> list[list[Any]]:
+        names = ["low", "high", "permittivity"] + ["tangent"] * ("tangent" in reading.columns)
+        reading.units = {name: reading.units.get(name, "") for name in names[:2]}
+        rows, unit = np.column_stack([*map(reading.numbers, names)]).tolist(), reading.unit
+        return [
+            [*(f"{y!r} {name_of(unit)}" if unit else y for y in row[:2]), *row[2:]] for row in rows
+        ]
+
+    with contents(path) as data:
+        rows, reading = read_data(data, headings.LAYERS, build, encoding)
+    warn_unused(list(reading.unused), path)
+    return rows

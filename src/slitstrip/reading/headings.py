@@ -97,6 +97,8 @@ SLITS = Schema(
         "unit",
         "joined",
         "join_distance",
+        "layers",
+        "grounded",
     ),
 )
 SHAPES = SLITS._replace(
@@ -128,4 +130,18 @@ VOIDS = Schema(
     _VOID,
     _VOID[:2],
     names=("voids",),
+)
+_LAYER = "low", "high", "permittivity"
+LAYERS = Schema(
+    "layers",
+    _aliases(
+        low="bottom from y1 ymin",
+        high="top to y2 ymax",
+        permittivity="er epsr eps epsilon dk εr",
+        tangent="losstangent tand tandelta tanδ df",
+        name="label layer material",
+    ),
+    (_LAYER,),
+    (_LAYER, (*_LAYER, "tangent")),
+    names=("layers",),
 )

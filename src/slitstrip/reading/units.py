@@ -34,6 +34,10 @@ def quantity(text: str, name: str, units: dict[str, float]) -> tuple[float, floa
     return found
 
 
+def has_unit(text: object) -> bool:
+    return isinstance(text, str) and bool((parse(text, METRES) or (0, None))[1])
+
+
 def name_of(unit: float) -> str:
     return next((name for name, size in METRES.items() if size == unit), f"{unit:g} m")
 

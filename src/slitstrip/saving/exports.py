@@ -132,12 +132,9 @@ def write_touchstone(
     line: Any, length: float, frequencies: Array, reference: float, file: BinaryIO
 ) -> None:
     """Version 1 of the format: at most four entries a line, and each matrix row on a new one."""
-    from ..lines.stripline import not_modelled
-
     count = len(line.signals)
     lines = [
-        f"! slitstrip: {length:.12g} m of stripline, relative permittivity {line.permittivity:g}",
-        f"! {not_modelled(line.strip)}",
+        f"! slitstrip: {length:.12g} m of a quasi-static line. {line._note}".rstrip(),
         *(
             f"! {line.strip._noun.title()} {slit} runs from port {k + 1} to port {count + k + 1}"
             for k, slit in enumerate(line.signals)

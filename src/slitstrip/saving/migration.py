@@ -35,6 +35,9 @@ def from_version_1(old: dict[str, Any]) -> dict[str, Any]:
         new["senses"] = np.ravel(old["sense"])
     elif kind in ("ellipses", "circles"):
         new["centers"] = np.array([old["anchor"], old["shift"]])
+    elif kind == "stripline":
+        new |= {"layers": np.zeros((0, 4)), "energies": np.array([old["matrix"]]), "frequency": 1e9}
+        new |= {"loss_tangent": 0, "roughness": 0}
     elif "history" in old:
         new |= {name: old["history"][name] for name in ("miss", "gmres_steps")}
     return new

@@ -13,7 +13,9 @@ from ..fields.capacity import Condenser
 from ..fields.heat import Conduction
 from ..fields.stream import Flow
 from ..geometry.strip import LabelledStrip, Strip, quietly
-from ..lines.stripline import Stripline
+from ..lines.line import Stripline
+from ..lines.metal import Metal
+from ..lines.stack import checked_layers
 from ..maps.conformal import CircularPreimage, Preimage
 from ..paper.disk_condenser import DiskCondenser
 from ..paper.kernel import Kernel, NeumannKernel
@@ -130,14 +132,42 @@ def _conduction(record: Record) -> Conduction:
 
 @entries.register
 def _(line: Stripline) -> Entries:
-    return _common("stripline", line, "permittivity", "grounded") | {"matrix": line._matrix}
+    public = "permittivity", "grounded", "loss_tangent", "roughness", "frequency", "unit"
+    own = {
+        "matrix": line._matrix,
+        "energies": line._energies,
+        "layers": np.nan_to_num(np.reshape(line.layers, (-1, 4))),
+    }
+    if line._metal:
+        own |= {"conductivity": np.array(line.conductivity), **line._metal._asdict()}
+    return _common("stripline", line, *public) | own
 
 
 def _stripline(record: Record) -> Stripline:
     strip, count, error = _opened(record)
     grounded = np.unique(record.indices("grounded", 0, count - 1, None))
-    matrix = record.array("matrix", float, *[count - len(grounded)] * 2)
-    return Stripline(strip, record.number("permittivity", 1e-300), grounded, error, matrix)
+    shape, layers, metal = [count - len(grounded)] * 2, record.array("layers", float, None, 4), None
+    layers[layers > 1e308] = np.inf
+    if record.has("conductivity"):
+        metal = Metal(record.array("areas", float, shape[0]), record.array("skin", float, *shape))
+        record.require(record.has("unit") and (metal.areas > 0).all(), "has metal without a size")
+    line = Stripline(
+        strip=strip,
+        permittivity=record.number("permittivity", 1e-300),
+        grounded=grounded,
+        layers=checked_layers(layers, strip.walls),
+        loss_tangent=record.number("loss_tangent", 0),
+        conductivity=record.number("conductivity", 1e-300) if metal else np.inf,
+        roughness=record.number("roughness", 0),
+        frequency=record.number("frequency", 1e-300),
+        unit=record.number("unit", 1e-300) if record.has("unit") else None,
+        error=error,
+        _matrix=record.array("matrix", float, *shape),
+        _energies=record.array("energies", float, None, *shape),
+        _metal=metal,
+    )
+    record.require(len(line._energies) == len(line._media[1]), "needs one energy for each medium")
+    return line
 
 
 @entries.register

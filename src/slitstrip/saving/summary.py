@@ -14,15 +14,18 @@ class Summary:
     whole: dict[str, Any] = field(default_factory=dict)
     per_slit: dict[str, Any] = field(default_factory=dict)  # for each free body, if slits meet
     matrices: dict[str, Array] = field(default_factory=dict)
-    per_point: dict[str, Array] = field(default_factory=dict)
+    per_point: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)  # too bulky for a table
     setting: dict[str, Any] = field(default_factory=dict)  # what makes the output an input again
+    shown: "Summary | None" = None  # what to print instead
+    digits: int = 13  # at most, in print
 
     @classmethod
     def of(cls, result: Any, whole: str = "", per_slit: str = "", matrices: str = "") -> "Summary":
         """From the names of the result's attributes."""
         groups = (names.split() for names in (f"{whole} error", per_slit, matrices))
-        summary = cls(*({name: getattr(result, name) for name in names} for names in groups))
+        own, each, square = ({name: getattr(result, name) for name in names} for names in groups)
+        summary = cls(own, each, square)
         if (strip := getattr(result, "strip", None)) is not None:
             names, unit = getattr(strip, "names", None), getattr(strip, "unit", None)
             summary.setting = {"walls": strip.walls} | ({"unit": unit} if unit else {})

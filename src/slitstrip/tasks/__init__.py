@@ -10,7 +10,8 @@ from ..saving.summary import Summary
 from . import capacity, conduction, flow, map, stripline
 from .options import Context, Task
 
-TASKS = {module.TASK.name: module.TASK for module in (map, capacity, flow, conduction, stripline)}
+_ALL = map.TASK, capacity.TASK, flow.TASK, conduction.TASK, stripline.TASK, stripline.MICROSTRIP
+TASKS = {task.name: task for task in _ALL}
 
 
 def run(task: Task, strip: Strip | None, options: dict[str, Any]) -> tuple[Any, Summary]:

@@ -37,7 +37,7 @@ def _saved_problem(data: bytes, walls: Any, joined: Any) -> Problem:
     if not isinstance(old := getattr(result, "strip", result), Strip):
         raise ValueError("found no slits in it")
     levels, names, unit = (getattr(old, name, None) for name in ("levels", "names", "unit"))
-    drawing = Drawing(unit)
+    drawing = Drawing(getattr(result, "unit", unit))
     walls, joined = (
         walls_in(drawing, old.walls if walls is None else walls),
         old.joined if joined is None else joined,
@@ -48,6 +48,9 @@ def _saved_problem(data: bytes, walls: Any, joined: Any) -> Problem:
     strip = LabelledStrip(old.slits, walls, levels, names, drawing.unit, joined=joined)
     rest = {name: getattr(result, name) for name in _SAVED if hasattr(result, name)}
     rest.pop("levels", None)
+    for name, plain in ("conductivity", np.inf), ("roughness", 0):
+        if rest.get(name) == plain:
+            del rest[name]
     if rest.get("voids"):
         rest["voids"] = [(center.real, center.imag, radius) for center, radius in rest["voids"]]
     return Problem(strip, "a saved result", True, rest, True)
@@ -57,6 +60,10 @@ def _setting(option: Option, saved: Any) -> Any:
     """None for one that is as if it were left out."""
     assert option.kind.from_saved is not None
     try:
+        if option.name == "layers" and isinstance(saved, list | tuple):
+            return [list(row) for row in saved] or None
+        if option.name == "grounded" and isinstance(saved, list):
+            return saved or None
         array = np.array(values_of(saved).tolist()) + 0.0
         value = option.kind.from_saved(array)
     except (TypeError, ValueError) as error:
@@ -74,11 +81,12 @@ def problem(
             if _is_saved(data)
             else read_problem(data, walls, joined, encoding)
         )
-        saved = _SAVED.keys() & found.rest.keys() if found.own else ()
+        saved = _SAVED.keys() & found.rest.keys() if found.own or "layers" in found.rest else ()
         settings = {name: _setting(_SAVED[name], found.rest[name]) for name in sorted(saved)}
     settings = {name: value for name, value in settings.items() if value is not None}
     used = {o.name: settings.pop(o.name) for o in options if o.name in settings}
-    warn_unused(list(settings if found.own else found.rest), path)
+    unused = [] if found.own else [name for name in found.rest if name not in saved]
+    warn_unused([*settings, *unused], path)
     return found, used
 
 

@@ -58,7 +58,9 @@ class Task:
     at: tuple[str, ...] = ()  # the result's methods that are evaluated at points
     needs_slits: bool = True
     may_be_empty: bool = False  # whether voids will do in place of slits
-    exports: tuple[Option, ...] = ()  # flags of `export(result, inputs, **flags)`, for more files
+    exports: tuple[
+        Option, ...
+    ] = ()  # flags of `export(result, summary, inputs, **flags)`, for more files
     export: Callable[..., None] = field(default=lambda *_: None)
 
 
@@ -95,6 +97,15 @@ def _indices(values: Any) -> list[Any]:
     return [int(k.real) if not k.imag and k.real.is_integer() else k.real for k in numbers]
 
 
+def _bodies(texts: list[str], _: Context) -> list[Any]:
+    """Numbers or names. A name may hold spaces."""
+    parts = (part.strip() for text in texts for part in text.strip("[]").split(","))
+    words = (
+        word for part in parts if part for word in (items([part]) if is_value(part) else [part])
+    )
+    return [word if number(word) is None else _indices(number(word))[0] for word in words]
+
+
 def _length(text: str, context: Context) -> Any:
     """A length with or without a unit, a complex number, or a point (x, y) of two lengths."""
     if text.startswith("(") and text.count(",") == 1:
@@ -104,12 +115,12 @@ def _length(text: str, context: Context) -> Any:
     return value if isinstance(value, complex) else context.drawing.length(text, context.name)
 
 
-def _is_file(texts: list[str]) -> bool:
+def is_file(texts: list[str]) -> bool:
     return len(texts) == 1 and (os.path.exists(texts[0]) or not is_value(texts[0]))
 
 
 def _points(texts: list[str], context: Context) -> Array:
-    if _is_file(texts):
+    if is_file(texts):
         return read_points(texts[0], context.encoding, context.drawing)
     points = [_length(part, context) for part in items(texts)]
     if len(points) > 1 and all(isinstance(point, float) for point in points):
@@ -124,7 +135,7 @@ def _points(texts: list[str], context: Context) -> Array:
 
 
 def _voids(texts: list[str], context: Context) -> Any:
-    if _is_file(texts):
+    if is_file(texts):
         return read_voids(texts[0], context.encoding, context.drawing)
     values = [_length(part, context) for part in items([re.sub("[()]", "", t) for t in texts])]
     if len(values) % 3:
@@ -188,7 +199,7 @@ STRETCH = Kind(
 REALS = Kind(list[str], "LIST", _numbers, from_saved=np.ravel)
 CIRCULATIONS = REALS._replace(from_flag=_circulations)
 COMPLEXES = Kind(list[str], "LIST", _numbers, _pairs, _complex)
-INDICES = Kind(list[str], "LIST", lambda *at: _indices(_numbers(*at)), from_saved=_indices)
+INDICES = Kind(list[str], "LIST", _bodies, from_saved=_indices)
 POINTS = Kind(list[str], "POINTS", _points, _pairs)
 VOIDS = Kind(list[str], "LIST", _voids, _flattened, lambda values: values.reshape(-1, 3))
 

@@ -1,89 +1,107 @@
-"""A stripline, from a drawing or from the dimensions of its traces."""
+"""A transmission line, from a drawing or from the dimensions of its traces."""
 
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from ..geometry.strip import Strip
 from ..reading import units
 from ..saving.summary import Summary
+from . import dimensions, materials, touchstone
 from . import options as kinds
-from . import touchstone
-from .options import TOL, Option, Task
+from .options import Option, Task
+from .report import report
 
-_DIMENSIONS = (
-    Option("width", kinds.LENGTH, "Of each trace, such as 5mil or 0.15mm."),
-    Option("gap", kinds.LENGTH, "Makes a pair, this far apart."),
-    Option("spacing", kinds.LENGTH, "Between the ground planes."),
-    Option("offset", kinds.LENGTH, "Of the traces above the middle plane."),
-)
+_DEFAULTS = {"loss_tangent": 0, "conductivity": np.inf, "roughness": 0}
 
 
 def _summary(line: Any) -> Summary:
-    from ..lines.stripline import not_modelled
-
     pair = " odd even differential common" * (len(line.signals) == 2)
     summary = Summary.of(line, "permittivity delay" + pair, "", "capacitance inductance impedance")
-    summary.details |= {"signals": line.signals, "note": not_modelled(line.strip)}
+    summary.details |= {"signals": line.signals, "note": line._note, "delays": line.delays}
+    summary.details["effective_permittivities"] = line.effective_permittivities
     summary.setting["grounded"] = line.grounded
+    summary.setting |= {"layers": np.array(line.layers)} if line.layers else {}
+    summary.setting |= {
+        k: getattr(line, k) for k, plain in _DEFAULTS.items() if getattr(line, k) != plain
+    }
+    summary.setting |= {"unit": line.unit} if line.unit else {}
+    if "loss" not in line._left_out:
+        resistance, _, conductance, _ = line.rlgc(line.frequency)
+        summary.matrices |= {"resistance": resistance[0], "conductance": conductance[0]}
+        summary.details |= {name: each[0] for name, each in line._losses(line.frequency).items()}
+        summary.setting["frequency"] = line.frequency
     return summary
 
 
-def _lengths(texts: dict[str, Any]) -> tuple[dict[str, float], float | None]:
-    """In metres if they have units, and then with the unit 1."""
-    parsed = {name: units.quantity(str(t), f"--{name}", units.METRES) for name, t in texts.items()}
-    with_unit = [name for name, (_, unit) in parsed.items() if unit]
-    without = [name for name, (value, unit) in parsed.items() if value and not unit]
-    if with_unit and without:
-        raise ValueError(
-            f"--{without[0]} has no unit, but --{with_unit[0]} has one: give all a unit, or none"
-        )
-    lengths = {name: value * (unit or 1) for name, (value, unit) in parsed.items()}
-    return lengths, 1.0 if with_unit else None
-
-
 def _run(
-    strip: Strip | None, broadside: bool = False, target: float | None = None, **options: Any
+    strip: Strip | None, microstrip: bool = False, frequencies: Any = None, **options: Any
 ) -> tuple[Any, Summary]:
     from ..lines.stripline import stripline
-    from ..lines.traces import Traces
 
-    given, unit = _lengths({o.name: options.pop(o.name) for o in _DIMENSIONS if o.name in options})
-    solved: dict[str, Any] = {}
-    if strip is None:
-        if "spacing" not in given or ("width" in given) == (target is not None):
-            raise ValueError("give a FILE, or --spacing and one of --width and --target")
-        traces = Traces(
-            given["spacing"], given.get("gap"), given.get("offset", 0.0), broadside, unit
+    hertz, solved = None if frequencies is None else touchstone.sweep(frequencies), dict[str, Any]()
+    if strip is not None and microstrip:
+        raise ValueError(
+            "microstrip takes dimensions; for a FILE use stripline --walls 0 inf --layers"
         )
-        if target is not None:
-            if options.pop("grounded", None):
-                raise ValueError("--target does not go with --grounded")
-            given["width"] = traces.width_for(target, **options)
-            solved = {"width": given["width"]} | ({"width_unit": "m"} if unit else {})
-        strip = traces.strip(given["width"])
-    elif given or target is not None or broadside:
+    if strip is not None and any(
+        options.get(name) not in (None, False) for name in dimensions.NAMES
+    ):
         raise ValueError("give a FILE or the traces' dimensions, not both")
+    has_units = strip is None and any(units.has_unit(options.get(k)) for k in dimensions.NAMES)
+    drawing = units.Drawing(
+        1.0 if has_units else options.get("unit") or getattr(strip, "unit", None)
+    )
+    if "layers" in options:
+        options["layers"] = materials.in_drawing(options["layers"], drawing)
+    if strip is None:
+        strip, solved = dimensions.drawn(options, microstrip)
+    else:
+        options.pop("broadside", None)
+        options["roughness"] = drawing.length(options.get("roughness", 0), "--roughness")
+        options["unit"] = drawing.unit
     summary = _summary(line := stripline(strip, **options))
     summary.whole = solved | summary.whole
+    if hertz is not None:
+        summary.details["frequencies"] = hertz
+        summary.details |= {f"{name}_sweep": each for name, each in line._losses(hertz).items()}
+    summary.shown = report(line, summary)
     return line, summary
 
 
+_LAST = (
+    Option("frequencies", touchstone.SWEEP, "Sweep the loss, as 10MHz 20GHz 201."),
+    Option("tol", kinds.REAL, "The relative accuracy; otherwise 1e-12, or 1e-6 with layers."),
+)
 TASK = Task(
     "stripline",
-    "Find a stripline's impedances. Thickness and loss are not modelled.",
+    "Find the impedance, delay and loss of a stripline, or of any cross-section.",
     (
-        "--width 5mil --spacing 14mil --permittivity 4.2",
+        "--width 5mil --spacing 14mil --thickness 1oz --permittivity 4.2",
         "--target 100 --gap 0.15mm --spacing 0.5mm --permittivity 3.7",
     ),
     (
-        *_DIMENSIONS,
-        Option("broadside", kinds.SWITCH, "Stack the pair instead of laying it side by side."),
-        Option("target", kinds.Kind(float, "OHM"), "Solve for the width; differential for a pair."),
-        Option("permittivity", kinds.SETTING, "Relative, of the dielectric.", 1),
-        Option("grounded", kinds.INDICES, "The bodies tied to ground, numbered from 0."),
-        TOL,
+        *dimensions.STRIPLINE,
+        *dimensions.SHARED,
+        *materials.OPTIONS,
+        materials.LAYERS,
+        Option("grounded", kinds.INDICES, "The bodies tied to ground, by name or number from 0."),
+        *_LAST,
     ),
     _run,
     {"Stripline": _summary},
+    needs_slits=False,
+    exports=touchstone.OPTIONS,
+    export=touchstone.export,
+)
+MICROSTRIP = Task(
+    "microstrip",
+    "Find the impedance, delay and loss of a microstrip.",
+    ("--target 50 --height 1.6mm --thickness 1oz --permittivity 4.5 --conductivity copper",),
+    (*dimensions.MICROSTRIP, *dimensions.SHARED, *materials.OPTIONS, *_LAST),
+    partial(_run, microstrip=True),
+    {},
     needs_slits=False,
     exports=touchstone.OPTIONS,
     export=touchstone.export,

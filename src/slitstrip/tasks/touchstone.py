@@ -5,32 +5,48 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
+from .._base.checks import Array
 from ..reading import units
 from ..saving.atomic import check_output, replacing
 from ..saving.exports import write_touchstone
-from .options import LENGTH, Kind, Option
+from ..saving.summary import Summary
+from .materials import hertz
+from .options import LENGTH, Context, Kind, Option
 
 _MOST_PARAMETERS = 5_000_000
 
+SWEEP = Kind(tuple[str, str, int], "START STOP COUNT")
 OPTIONS = (
     Option("touchstone", Kind(str, "PATH"), "Write S-parameters: .s2p, .s4p and so on."),
     Option("length", LENGTH, "Of the line, for --touchstone."),
-    Option("frequencies", Kind(tuple[str, str, int], "START STOP COUNT"), "As 10MHz 20GHz 201."),
     Option("reference", Kind(float, "OHM"), "The ports' impedance.", 50),
 )
 
 
+def sweep(given: Any) -> Array:
+    if not isinstance(given, list | tuple) or len(given) != 3 or not isinstance(given[2], int):
+        raise ValueError("frequencies takes a start, a stop and a count")
+    context, count = Context("--frequencies", units.Drawing()), given[2]
+    start, stop = (hertz(text, context) for text in given[:2])
+    if not (0 <= start <= stop < np.inf and count > 0 and (count == 1) == (start == stop)):
+        raise ValueError("--frequencies needs 0 <= START < STOP and a COUNT of 2 or more")
+    if count > _MOST_PARAMETERS // 4:
+        raise ValueError(f"--frequencies is past the limit of {_MOST_PARAMETERS // 4:,}")
+    return np.linspace(start, stop, count)
+
+
 def export(
     line: Any,
+    summary: Summary,
     inputs: tuple[str, ...],
     touchstone: str | None = None,
     length: str | None = None,
-    frequencies: tuple[str, str, int] | None = None,
     reference: float = 50.0,
 ) -> None:
+    frequencies = summary.details.get("frequencies")
     if touchstone is None:
-        if length or frequencies:
-            raise ValueError("--length and --frequencies go with --touchstone")
+        if length:
+            raise ValueError("--length goes with --touchstone")
         return
     ports = 2 * len(line.signals)
     check_output(touchstone, "--touchstone", (f".s{ports}p",), inputs)
@@ -39,14 +55,10 @@ def export(
     size, unit = units.quantity(length, "--length", units.METRES)
     if unit is None:
         raise ValueError(f"--length needs a unit, such as {length}mm")
-    ends = (units.quantity(text, "--frequencies", units.HERTZ) for text in frequencies[:2])
-    (start, stop), count = (value * (hertz or 1) for value, hertz in ends), frequencies[2]
-    if not (0 <= start <= stop < np.inf and count > 0 and (count == 1) == (start == stop)):
-        raise ValueError("--frequencies needs 0 <= START < STOP and a COUNT of 2 or more")
-    if count * ports**2 > _MOST_PARAMETERS:
+    if len(frequencies) * ports**2 > _MOST_PARAMETERS:
         raise ValueError(
             f"the Touchstone file would be past the limit of {_MOST_PARAMETERS:,} S-parameters"
         )
-    metres, hertz = checks.positive(size * unit, "--length"), np.linspace(start, stop, count)
+    metres = checks.positive(size * unit, "--length")
     with replacing(touchstone) as file:
-        write_touchstone(line, metres, hertz, reference, file)
+        write_touchstone(line, metres, frequencies, reference, file)

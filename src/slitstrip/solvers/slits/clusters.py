@@ -51,9 +51,7 @@ def _stars(edges: Edges, mesh: Mesh, near: Neighbours) -> tuple[Array, Array, Ne
     assert edges.joints is not None
     ends, (vertex, free) = edges.ends.z, edges.joints[:2]
     voids = vertex.max() + 1 + np.arange(len(ends) - len(vertex))[:, None].repeat(2, axis=1)
-    unit = np.where(
-        free.all(axis=1, keepdims=True), vertex[:, :1], vertex
-    )
+    unit = np.where(free.all(axis=1, keepdims=True), vertex[:, :1], vertex)
     unit = np.unique(np.concatenate((unit, voids)), return_inverse=True)[1].reshape(-1, 2)
     half = abs(mesh.segments.center.z[:, None] - ends[mesh.edge]).argmin(axis=1)
     half[np.diff(mesh.edge, prepend=-1) > 0], half[np.diff(mesh.edge, append=len(ends)) > 0] = 0, 1

@@ -48,6 +48,14 @@ class Mesh(Frozen):
         none = np.zeros(0, np.int64)
         return cls(none, none, none, np.zeros((0, 4), complex), none > 0)
 
+    def with_image(self) -> "Mesh":
+        """Followed by its mirror image in the real axis."""
+        kind, count, backward = (
+            np.tile(each, 2) for each in (self.kind, self.count, self.backward)
+        )
+        edge = np.append(self.edge, self.edge + self.edge[-1] + 1)
+        return Mesh(edge, kind, count, np.concatenate((self.ends, self.ends.conj())), backward)
+
     @property
     def segments(self) -> Segments:
         return Segments(self.ends[:, ::2], self.ends[:, 1::2])

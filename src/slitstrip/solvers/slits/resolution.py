@@ -148,10 +148,18 @@ def _replaced(pieces: Pieces, old: Array, new: tuple[Array, Array, Array]) -> Pi
 
 
 def first_guess(edges: Edges, near: Neighbours, tol: float) -> Pieces:
+    return resolved(edges, near, max(-1 - log(max(tol, 1e-15)), 8))
+
+
+def resolved(
+    edges: Edges, near: Neighbours, digits: float, more: tuple[Array, Array] | None = None
+) -> Pieces:
+    """To natural digits. `more` are further singular points: edges, and fractions along them."""
     segments, slits = edges.ends.z, len(edges.slit)
-    digits = max(-1 - log(max(tol, 1e-15)), 8)
     lengths = abs(segments[:, 1] - segments[:, 0])
     slit, points = _singularities(segments, slits, near)
+    if more is not None:
+        slit, points = np.append(slit, more[0]), np.append(points, more[1])
     if edges.joints is not None:  # they are graded afterwards
         rounding = 16 * EPS * abs(segments).max(axis=1) / lengths
         own = (abs(points[:, None] - (0, 1)) < rounding[slit, None]) & ~edges.joints.free[slit]

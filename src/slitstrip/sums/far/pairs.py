@@ -15,6 +15,7 @@ from ..machine.scalars import expm1, norm, reciprocal, to_image
 from .tree import CHILD, COLUMN, PARENT, ROOT, START, STOP, Tree
 
 CAUCHY, LOG, PLANAR = range(3)
+_TINY = 1e-10
 _CHEAPER_DIRECT = 250  # pairs of points that cost as much as one translation
 
 
@@ -68,6 +69,9 @@ def _apart(
     there, rs, rt = s.middle[source], s.size[source] * scale, t.size[target]
     dx = t.middle[target].real - scale * (-there.real if code & 1 else there.real)
     dy = t.middle[target].imag - scale * there.imag
+    if not code & 1 and rs + rt < _TINY:  # X has rounded away their sizes, which ξ still holds
+        between, rs, rt = t.center[target] - s.center[source], s.radius[source], t.radius[target]
+        dx, dy, scale = between.real, between.imag, 1 / sqrt(norm(there))
     needed = min(rs, rt) + max(max(rs, rt) / theta, max(rs, rt) + guard * scale)
     return dx * dx + dy * dy > needed * needed, rs > rt
 

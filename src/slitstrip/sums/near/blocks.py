@@ -45,6 +45,28 @@ def dot(one: Array, i: int, other: Array, j: int, count: int) -> float:
     return result
 
 
+@helper
+def _seen(anchor: complex, offset: complex, origin: complex) -> tuple[complex, complex]:
+    """A target in the frame of `origin`, and in that of its image."""
+    d, e = (anchor - origin) + offset, to_image(anchor, origin) + offset
+    along = min(d.real, 100.0)
+    return expm1(complex(along, d.imag)), expm1(complex(along, e.imag))
+
+
+@helper
+def _add_close(
+    element: int, begin: int, count: int, blocks: Blocks, close: Corrections, matrices: Array
+) -> None:
+    (first_row, first_entry, rows, entries), block = close, blocks.block_of[begin]
+    corner = blocks.first_place[block] + blocks.position[begin]
+    for row in range(first_row[element], first_row[element + 1]):
+        if blocks.block_of[rows[row]] == block:
+            place = corner + blocks.position[rows[row]] * blocks.width[block]
+            entry = first_entry[element] + (row - first_row[element]) * count
+            for n in range(count):
+                matrices[np.uint64(place + n)] += entries[np.uint64(entry + n)]
+
+
 @kernel
 def fill(
     start: int,
@@ -57,7 +79,6 @@ def fill(
 ) -> None:
     """The columns of elements start:stop in their blocks: the LOG sum's terms and corrections."""
     block_of, position, members, first_member, width, first_place = blocks
-    first_row, first_entry, rows, entries = close
     for element in range(start, stop):
         begin = parts.first_node[element]
         count, block = parts.first_node[element + 1] - begin, block_of[begin]
@@ -71,10 +92,7 @@ def fill(
         corner = first_place[block] + position[begin]
         for member in range(first_member[block], first_member[block + 1]):
             target = members[member]
-            d = (anchor[target] - origin) + parts.offsets[target]
-            e = to_image(anchor[target], origin) + parts.offsets[target]
-            along = min(d.real, 100.0)
-            d, e = expm1(complex(along, d.imag)), expm1(complex(along, e.imag))
+            d, e = _seen(anchor[target], parts.offsets[target], origin)
             for n in range(0, count, WIDTH):
                 x, y, guard = load(frame, n), load(frame, size + n), load(frame, 2 * size + n)
                 dx, dy, ex, ey = d.real - x, d.imag - y, e.real - x, e.imag + y
@@ -83,12 +101,37 @@ def fill(
             place = corner + position[target] * width[block]
             for n in range(count):
                 matrices[np.uint64(place + n)] = frame[3, n]
-        for row in range(first_row[element], first_row[element + 1]):
-            if block_of[rows[row]] == block:
-                place = corner + position[rows[row]] * width[block]
-                entry = first_entry[element] + (row - first_row[element]) * count
-                for n in range(count):
-                    matrices[np.uint64(place + n)] += entries[np.uint64(entry + n)]
+        _add_close(element, begin, count, blocks, close, matrices)
+
+
+@kernel
+def fill_upward(
+    start: int,
+    stop: int,
+    parts: Elements,
+    anchor: Array,
+    blocks: Blocks,
+    close: Corrections,
+    matrices: Array,
+) -> None:
+    """The same for ∂/∂y, in the rows of the blocks' members alone."""
+    for element in range(start, stop):
+        begin, origin = parts.first_node[element], parts.ends[element, 0]
+        count, block = parts.first_node[element + 1] - begin, blocks.block_of[begin]
+        frame, guard = np.empty(count, np.complex128), np.empty(count)
+        for n in range(count):
+            frame[n] = expm1(parts.offsets[begin + n])
+            guard[n] = parts.guards[begin + n] * parts.guards[begin + n] * norm(1.0 + frame[n])
+        corner = blocks.first_place[block] + blocks.position[begin]
+        for target in blocks.members[blocks.first_member[block] : blocks.first_member[block + 1]]:
+            d, e = _seen(anchor[target], parts.offsets[target], origin)
+            row = matrices[corner + blocks.position[target] * blocks.width[block] :]
+            for n in range(count):
+                plain, image = d - frame[n], e.conjugate() - frame[n]
+                both = plain.conjugate() * (1.0 / max(norm(plain), guard[n]))
+                both += image.conjugate() * (1.0 / max(norm(image), guard[n]))
+                row[n] = -((1.0 + frame[n]) * both).imag
+        _add_close(element, begin, count, blocks, close, matrices)
 
 
 @kernel

@@ -9,7 +9,7 @@ from ..._base.checks import Array
 from ..far.tree import CHILD, COLUMN, START, STOP, Tree
 from ..machine.compiled import helper, kernel
 from ..machine.scalars import expm1, norm, reciprocal
-from .elements import CLEAR, DISK, INSIDE, POTENTIAL, VOID, Seen, modes
+from .elements import CLEAR, DISK, INSIDE, POTENTIAL, SLOPE, VOID, Seen, modes
 
 
 class Elements(NamedTuple):
@@ -211,6 +211,14 @@ def correct(
                 values[target] += value
 
 
+@helper
+def _upward(z: Seen, wall: int, count: int, out: Array) -> None:
+    """From slopes to ∂/∂y. A level element adds none on its own line: the mean of its banks."""
+    level = wall == 0 and abs(z.span.imag) + abs(z.a.imag) <= 1e-14 * abs(z.span.real)
+    for k in range(count):
+        out[k] = 0.0 if level else out[k].imag if wall else -out[k].imag
+
+
 @kernel
 def tabulate(
     start: int,
@@ -219,10 +227,11 @@ def tabulate(
     tree: Tree,
     tables: Array,
     table_of: Array,
+    what: int,
     counting: bool,
     into: Corrections,
 ) -> None:
-    """The same correction of the potential at the nodes, as rows that multiply nodal charges.
+    """The same correction as rows on nodal charges: of the potential, or for SLOPE of ∂/∂y.
 
     When `counting`, only first_row[element + 1] is set, to the element's number of rows. On its
     own nodes a void's field changes sign: by the circle theorem, that makes it insulating.
@@ -243,14 +252,18 @@ def tabulate(
                 seen, z = seen_from(
                     parts.ends, element, wall, anchor[target], offset[target], 0.0, 1.0
                 )
-                modes(parts.kind[element], parts.shape[element], seen, zero + POTENTIAL, count, out)
+                modes(parts.kind[element], parts.shape[element], seen, what, count, out)
+                if what == SLOPE:
+                    _upward(seen, wall, count, out)
                 rows[first_row[element] + row + hit] = target
                 place, sign = first_entry[element] + (row + hit) * count, -1.0 if wall else 1.0
                 entry = entries[place : place + count]
                 for n in range(count):
-                    entry[n] = -sign * _plane_log(
-                        z - parts.offsets[first + n], parts.guards[first + n]
-                    )
+                    d, guard = z - parts.offsets[first + n], parts.guards[first + n]
+                    if what == SLOPE:
+                        entry[n] = plane_cauchy(d, guard, element < 0).imag
+                    else:
+                        entry[n] = -sign * _plane_log(d, guard)
                 own = parts.kind[element] == VOID and wall == 0 and 0 <= target - first < count
                 for k in range(count):
                     weight = sign * (-out[k].real if own and k else out[k].real)

@@ -3,6 +3,7 @@ import pytest
 from cases import level_capacity
 
 import slitstrip as ss
+from slitstrip.lines.synthesis import width_for
 from slitstrip.lines.traces import Traces
 
 
@@ -62,10 +63,10 @@ def test_an_unequal_pair_beside_a_grounded_trace():
 
 def test_the_width_for_a_target():
     traces = Traces(1, None, 0, False)
-    assert traces.width_for(50, 1, 1e-12) == pytest.approx(1.4423896, rel=1e-7)
+    assert width_for(traces, 50) == pytest.approx(1.4423896, rel=1e-7)
     for target in (0.1, 5000):
         with pytest.raises(ValueError, match="no width reaches"):
-            traces.width_for(target, 1, 1e-12)
+            width_for(traces, target)
 
 
 @pytest.mark.parametrize(

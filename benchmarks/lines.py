@@ -1,0 +1,81 @@
+"""Transmission lines, beside atlc: `apt install atlc`."""
+
+import re
+import shutil
+import subprocess
+from functools import partial
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from cases import joined, rectangle
+from matplotlib.figure import Figure
+from yardstick import best, duration, once, table
+
+import slitstrip as ss
+
+_WIDTH, _THICKNESS, _SPACING, _PERMITTIVITY = 0.15, 0.035, 0.435, 4.1
+_EXACT = 50.19704396  # ohm, by conformal mapping
+_BOX = 2.0  # atlc needs side walls; these change the impedance by about 1e-6
+
+
+def _atlc(size: int) -> tuple[float, float]:
+    """The time to solve a bitmap of this size, without making it, and the impedance."""
+    with TemporaryDirectory() as folder:
+        run = partial(subprocess.run, cwd=folder, capture_output=True, text=True, check=True)
+        section = _BOX, _SPACING, _WIDTH, _THICKNESS, _PERMITTIVITY
+        run(["create_bmp_for_rect_cen_in_rect", "-b", str(size), *map(str, section), "line.bmp"])
+        printed, line = [], ["atlc", "-s", "-S", "-d", f"caff00={_PERMITTIVITY}", "line.bmp"]
+        seconds = once(lambda: printed.append(run(line).stdout))
+    return seconds, float(re.findall(r"Zo=\s*([\d.]+)", printed[0])[-1])
+
+
+def _ours(tol: float) -> tuple[float, float]:
+    def solve() -> float:
+        strip = joined(rectangle(_WIDTH, _THICKNESS), walls=(-_SPACING / 2, _SPACING / 2))
+        return ss.stripline(strip, permittivity=_PERMITTIVITY, tol=tol).impedance[0, 0]
+
+    return best(solve), solve()
+
+
+def against_atlc() -> Figure | None:
+    """The impedance of a thick stripline, on one core."""
+    if not shutil.which("atlc"):
+        print("atlc is not on the PATH: apt install atlc")
+        return None
+    runs = {
+        ("slitstrip", "tol"): {tol: _ours(tol) for tol in (1e-3, 1e-6, 1e-9)},
+        ("atlc", "bitmap size"): {size: _atlc(size) for size in (4, 5, 6, 7, 8)},
+    }
+    figure, rows = Figure((7, 4), layout="constrained"), []
+    axes = figure.subplots()
+    for (name, setting), run in runs.items():
+        seconds, ohm = np.transpose([*run.values()])
+        errors = abs(ohm / _EXACT - 1)
+        axes.loglog(seconds, errors, "o-", label=name)
+        each = zip(run, seconds, errors, strict=True)
+        rows += [[f"{name}, {setting} {value:g}", duration(t), f"{e:.0e}"] for value, t, e in each]
+    table("solver | time | relative error", rows)
+    axes.set(xlabel="seconds on one core", ylabel="relative error of the impedance")
+    axes.legend(frameon=False)
+    return figure
+
+
+def boards() -> None:
+    """Microstrips of 35 µm copper on 0.2 mm of permittivity 4.3, at the default tol on one core."""
+    board = [(0, 0.2, 4.3)]
+    cases = {
+        "one trace": (1, {"layers": board}),
+        "with loss": (1, {"layers": [(0, 0.2, 4.3, 0.02)], "conductivity": 5.8e7, "unit": 1e-3}),
+        "with a 1 µm coat": (1, {"layers": [*board, (0.2, 0.201, 3)]}),
+        "on permittivity 100": (1, {"layers": [(0, 0.2, 100)]}),
+        "a pair": (2, {"layers": board}),
+        "a bus of 32": (32, {"layers": board}),
+    }
+
+    def row(name: str, count: int, options: dict[str, object]) -> list[str]:
+        traces = (rectangle(0.3, 0.035, 0.5 * k + 0.2175j) for k in range(count))
+        strip, errors = joined(*traces, walls=(0, np.inf)), []
+        seconds = best(lambda: errors.append(ss.stripline(strip, **options).error), 1)
+        return [name, duration(seconds), f"{errors[0]:.0e}"]
+
+    table("line | time | `.error`", (row(name, *case) for name, case in cases.items()))

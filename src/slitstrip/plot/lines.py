@@ -1,0 +1,82 @@
+"""A line's cross-section to scale, with its layers and its field; and its loss."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
+from matplotlib.ticker import EngFormatter
+
+from ..lines.line import Stripline
+from ..solvers.layers.solve import field
+from . import bodies
+from .contours import Canvas
+from .frame import as_lines, draw_walls
+
+_SIGNAL, _GROUND = "#b4551b", "#4a4a4a"
+_MEDIA = "#dcebd3", "#f4ecc6", "#d5e5f0", "#e8dcee"
+_SIGNED = LinearSegmentedColormap.from_list("signed", ["#0b3fa8", "#7d7d85", "#b80f28"])
+_POSITIVE = LinearSegmentedColormap.from_list("positive", ["#56609a", "#b80f28"])
+_APART = 0.07  # of the picture's height, between the layers' labels
+
+
+def _draw_media(line: Stripline, axes: Any, canvas: Canvas) -> None:
+    (heights, permittivities), (bottom, top) = line._media[0], canvas.walls
+    y, last = np.clip([bottom, *heights, top], bottom, top), -np.inf
+    for index, permittivity in enumerate(permittivities):
+        low, high = y[index : index + 2]
+        if permittivity != 1 and low < high:
+            axes.axhspan(low, high, color=_MEDIA[index % len(_MEDIA)], lw=0, zorder=0)
+            last = max((low + high) / 2, last + _APART * (top - bottom))
+            if last < top:
+                place = {"xycoords": ("axes fraction", "data"), "va": "center", "fontsize": 9}
+                axes.annotate(f"εr {permittivity:g}", (0.01, last), **place)
+    axes.hlines(y[1:-1], *canvas.limits, colors="0.55", linewidths=0.5, zorder=1)
+
+
+def _title(line: Stripline) -> str:
+    title = f"Conductor {line.signals[0]} at 1 V: {line.impedance[0, 0]:.5g} Ω"
+    if len(line.signals) == 2:
+        title = f"Driven ±1 V: differential {line.differential:.5g} Ω, common {line.common:.5g} Ω"
+    return title + (f" (no {' or '.join(line._left_out)})" if line._left_out else "")
+
+
+def draw_line(line: Stripline, axes: Any) -> None:
+    strip, media, pair = line.strip, line._media[0], len(line.signals) == 2
+    levels, canvas = np.zeros(strip._count), Canvas(strip, rows=media.heights.tolist())
+    levels[line.signals[: 1 + pair]] = [1, -1][: 1 + pair]
+    values = strip._frame.evaluate(field(strip, media, levels).potential, canvas.z, float)
+    draw_walls(strip, axes, canvas.limits, to_scale=True)
+    _draw_media(line, axes, canvas)
+    style = {"cmap": _SIGNED if pair else _POSITIVE, "linewidths": 0.9, "zorder": 2}
+    steps = np.linspace(-0.95, 0.95, 20) if pair else np.linspace(0.05, 0.95, 19)
+    lines = axes.tricontour(canvas.mesh, canvas.on_slits(values, levels), steps, **style)
+    axes.figure.colorbar(lines, ax=axes, label="equipotentials (V)", ticks=np.linspace(-1, 1, 9))
+    palette = to_rgba_array(
+        np.where(np.isin(np.arange(strip._count + 1), line.signals), _SIGNAL, _GROUND).tolist()
+    )
+    axes.add_collection(bodies.fillings(strip, palette))
+    width = 0.9 if strip._meets else 2.2
+    axes.add_collection(
+        LineCollection(as_lines(strip.slits), colors=palette[strip.bodies], lw=width, zorder=3)
+    )
+    axes.set_title(_title(line))
+
+
+def draw_losses(details: dict[str, Any], axes: Any) -> None:
+    """One curve for each mode."""
+    parts = (
+        ("loss", "black", "-"),
+        ("conductor_loss", _SIGNAL, "--"),
+        ("dielectric_loss", "C2", ":"),
+    )
+    for name, color, style in parts:
+        if (losses := details[f"{name}_sweep"]).any() or name == "loss":
+            curves = axes.plot(
+                details["frequencies"], losses, style, color=color, marker="." * (len(losses) < 12)
+            )
+            curves[0].set_label("total" if name == "loss" else name.replace("_loss", ""))
+    axes.xaxis.set_major_formatter(EngFormatter("Hz"))
+    axes.set(xlabel="frequency", ylabel="loss (dB/m)", ylim=(0, None))
+    axes.grid(alpha=0.3)
+    axes.legend(frameon=False)

@@ -1,0 +1,1 @@
+"""Capacitances among horizontal dielectric layers, on the slits' mesh and sums."""

@@ -1,0 +1,87 @@
+"""The options for a line's dielectrics and metal."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..reading import units
+from ..reading.geometry import read_layers
+from ..reading.numbers import number
+from . import options as kinds
+from .options import Context, Kind, Option
+
+_METALS = {"copper": 5.8e7}
+
+
+def _layers(texts: list[str], context: Context) -> list[list[Any]]:
+    if kinds.is_file(texts):
+        return read_layers(texts[0], context.encoding)
+    groups = [g for text in texts for g in re.split(r"[();]", text) if g.strip(", ")]
+    rows = [kinds.items([group]) for group in groups]
+    return [sum(rows, [])] if all(len(row) == 1 for row in rows) else rows
+
+
+def in_drawing(layers: Any, drawing: units.Drawing) -> Any:
+    """With numbers for texts. Whatever is wrong with them is left for the solver to name."""
+    if not isinstance(layers, list) or not all(isinstance(row, list | tuple) for row in layers):
+        return layers
+
+    def value(text: Any) -> Any:
+        return text if not isinstance(text, str) or number(text) is None else number(text)
+
+    return [
+        [*(drawing.length(y, "a layer") for y in row[:2]), *map(value, row[2:])] for row in layers
+    ]
+
+
+def _conductivity(text: Any, context: Context) -> Any:
+    if not isinstance(text, str):
+        return text
+    if (value := _METALS.get(text.lower(), number(text))) is None:
+        raise ValueError(f"{context.name} takes a number in S/m, or copper; not {text!r:.40}")
+    return value
+
+
+def hertz(text: Any, context: Context) -> float:
+    value, unit = units.quantity(str(text), context.name, units.HERTZ)
+    return value * (unit or 1)
+
+
+def _unit(text: Any, context: Context) -> float:
+    value, unit = units.quantity(
+        f"1{text}" if str(text) in units.METRES else str(text), context.name, units.METRES
+    )
+    return value * (unit or 1)
+
+
+def _rows(values: Any) -> list[list[float]]:
+    return np.reshape(
+        values, (-1, values.shape[-1] if values.ndim == 2 else 3 + (values.size != 3))
+    ).tolist()
+
+
+LAYERS = Option(
+    "layers",
+    Kind(list[str], "LIST", _layers, from_saved=_rows),
+    "A file of layers, or low,high,permittivity[,loss tangent] for each.",
+)
+OPTIONS = (
+    Option("permittivity", kinds.SETTING, "Relative, of the dielectric.", 1),
+    Option("loss_tangent", kinds.SETTING, "Of the dielectric.", 0),
+    Option(
+        "conductivity",
+        kinds.SETTING._replace(
+            typed=str, metavar="S/M", from_flag=_conductivity, from_json=_conductivity
+        ),
+        "Of all metal, or the word copper; otherwise it is perfect.",
+    ),
+    Option("roughness", kinds.SETTING._replace(typed=str, metavar="LENGTH"), "Of the metal, rms."),
+    Option(
+        "frequency",
+        kinds.SETTING._replace(typed=str, metavar="HZ", from_flag=hertz, from_json=hertz),
+        "At which the materials are given, and the loss is shown.",
+        1e9,
+    ),
+    Option("unit", Kind(str, "UNIT", _unit, _unit), "Of lengths that have none, such as mm."),
+)
