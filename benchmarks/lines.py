@@ -24,7 +24,7 @@ def _atlc(size: int) -> tuple[float, float]:
         run = partial(subprocess.run, cwd=folder, capture_output=True, text=True, check=True)
         section = _BOX, _SPACING, _WIDTH, _THICKNESS, _PERMITTIVITY
         run(["create_bmp_for_rect_cen_in_rect", "-b", str(size), *map(str, section), "line.bmp"])
-        printed, line = [], ["atlc", "-s", "-S", "-d", f"caff00={_PERMITTIVITY}", "line.bmp"]
+        printed, line = [], ["atlc", "-s", "-S", "-d", f"ac82ac={_PERMITTIVITY}", "line.bmp"]
         seconds = once(lambda: printed.append(run(line).stdout))
     return seconds, float(re.findall(r"Zo=\s*([\d.]+)", printed[0])[-1])
 

@@ -199,3 +199,19 @@ def test_values_are_counted_by_body():
         ss.capacity(MIXED, [1, 2, 3])
     with pytest.raises(ValueError, match="bodies by number, from 0 to 1"):
         ss.stripline(MIXED, grounded=[2])
+
+
+def test_a_sheltered_kutta_tip_keeps_an_honest_error():
+    strip = joined(
+        ss.polyline([-1.5 + 0.2j, 0, -1.6 - 0.5j]),
+        [(-1.2 - 0.05j, -1.2 - 0.375j), (-1.2 - 0.05j, -1 - 0.05j)],
+    )
+    loose, tight = (ss.flow(strip, circulations="kutta", tol=tol) for tol in (1e-5, 1e-9))
+    assert_honest(abs(loose.circulations - tight.circulations).max() / np.pi**2, loose, 1e-5)
+
+
+def test_an_arm_between_narrow_sectors_and_a_short_sharp_corner():
+    fan = [(0, np.exp(1j * angle)) for angle in (0.1, 0.25, 0.5)]
+    for strip in joined(fan), joined(ss.polygon(2 + 0.05 * np.array([0, 1, 1 + 0.1j]))):
+        plates = ss.condenser(strip)
+        assert_honest(abs(plates.potential(strip.slits.mean(axis=1)) - 1).max(), plates, 1e-12)

@@ -14,7 +14,7 @@ class Joints(NamedTuple):
     vertex: Array
     free: Array  # whether it is a tip
     foot: Array  # whether it stands on a wall of the standard strip
-    powers: Array  # (edges, 2, 2): in a sector of angle α, a potential grows as distance^(π/α)
+    powers: Array  # (edges, 2, 3): in a sector of angle α, a potential grows as distance^(π/α)
     smooth: Array  # whether a slit merely goes on there
     exposed: Array  # for the left and right bank, whether it lies outside its body's loops
     core: Array  # (edges,): the distance from a joint within which tol does not hold
@@ -37,11 +37,15 @@ def powers(ends: Array, vertex: Array, foot: Array) -> Array:
     feet, count = np.unique(vertex[foot]), vertex.size
     # At a foot, the wall is two more arms.
     angle = np.append(_angles(ends), np.tile([0, np.pi], len(feet)))
-    following = _next_round(np.append(vertex, feet.repeat(2)), angle)
+    inside = np.append(vertex, feet.repeat(2))
+    following = _next_round(inside, angle)
     after = (angle[following] - angle) % (2 * np.pi)
     after[following == np.arange(len(angle))] = 2 * np.pi
-    sectors = np.column_stack((after, after[np.argsort(following)]))[:count]
-    return np.pi / np.maximum(sectors, 1e-3).reshape(-1, 2, 2)
+    # An arm between narrow sectors still feels the error in its joint's widest one.
+    widest = np.zeros(vertex.max() + 1)
+    np.maximum.at(widest, inside, after)
+    sectors = np.column_stack((after, after[np.argsort(following)], widest[inside]))[:count]
+    return np.pi / np.maximum(sectors, 1e-3).reshape(-1, 2, 3)
 
 
 def faces(ends: Array, vertex: Array) -> tuple[Array, Array]:

@@ -18,6 +18,7 @@ _LOSSLESS = "permittivity", "layers", "grounded"
 def _root(
     ohm: Callable[[float, Any], float],
     what: str,
+    unit: str,
     target: float,
     start: float,
     limits: Any,

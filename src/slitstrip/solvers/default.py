@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._base.checks import Array
+from ..geometry.edges import Edges
 from ..geometry.frame import HALF_HEIGHT, Points
 from ..geometry.strip import Strip
 from .interface import Charged, Mapped, Motion, Options, Streamed
@@ -11,6 +12,7 @@ from .mapping.ratio import ratio_for
 from .slits.equations import Floating
 from .slits.solve import solve
 
+_SHELTER = 0.2  # over that hold; with it, errors on random bodies stayed below a third of `.error`
 _KUTTA_MARGIN = 32  # that condition reads the density at an end, where it converges more slowly
 
 
@@ -33,6 +35,16 @@ def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Ch
     return Charged(found.density, charges, whole, found.error, found.cause)
 
 
+def _kutta_margin(edges: Edges, tips: Array) -> float:
+    """More for a tip that its body shelters: circulation then has little hold on its strength."""
+    if edges.joints is None or not len(tips):
+        return _KUTTA_MARGIN
+    turning = Floating(edges.with_images(edges.own(np.ones(edges.count))))
+    layer = solve(edges, lambda _, edge: 0.0 * edge, 1e-3, floating=turning).density
+    hold = abs(edges.summed(layer.per_edge(layer.mesh.strengths(tips))))
+    return max(_KUTTA_MARGIN, _SHELTER / float(hold.min() + 1e-9))
+
+
 def stream(strip: Strip, motion: Motion, options: Options) -> Streamed:
     edges, speed, smooth_ends = strip._edges, motion.speed, motion.smooth_ends
     velocities = edges.spread(edges.with_images(motion.velocities, np.conj))
@@ -46,9 +58,9 @@ def stream(strip: Strip, motion: Motion, options: Options) -> Streamed:
     circulations = motion.circulations
     height = edges.ends.z.imag.max(initial=0) if edges.mirrored else HALF_HEIGHT
     scale = max(abs(speed) * height, abs(circulations).max(initial=0) / (2 * np.pi))
-    margin = 1 if smooth_ends is None else _KUTTA_MARGIN
+    margin = 1 if smooth_ends is None else _kutta_margin(edges, smooth_ends)
     floating = Floating(edges.with_images(circulations), smooth_ends)
-    found = solve(edges, data, options.tol / margin, floating=floating, scale=scale)
+    found = solve(edges, data, options.tol / margin, floating=floating, scale=scale, margin=margin)
     sheets, values = found.density, edges.own(found.constants)
     if smooth_ends is not None:
         circulations = edges.own(edges.summed(sheets.per_edge()))

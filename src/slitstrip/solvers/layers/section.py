@@ -41,7 +41,7 @@ class Section(NamedTuple):
         """The error that is left when panels are as short as doubles allow."""
         assert self.edges.joints is not None
         return float(
-            1e-13 ** (2 * self.edges.joints.powers[~self.edges.joints.free].min(initial=1)) / 4
+            1e-14 ** (2 * self.edges.joints.powers[~self.edges.joints.free].min(initial=1)) / 4
         )
 
 

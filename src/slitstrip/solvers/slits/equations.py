@@ -70,9 +70,7 @@ class Equations:
         if floating is not None and self._bodies:
             self._charges, self._constraint = floating.charges, np.ones(size)
             if floating.smooth_end is not None:
-                chosen = np.isin(2 * mesh.edge_of + [[0], [1]], floating.smooth_end)
-                weights = chosen[0] * mesh.tip_weights(0) + chosen[1] * mesh.tip_weights(1)
-                self._constraint = weights * np.sqrt(abs(mesh.span))[mesh.element_of]
+                self._constraint = mesh.strengths(floating.smooth_end)
         self._dense = size <= (_DENSE_FOR_MANY if many else _DENSE)
         if not self._dense:
             self._clusters = clusters(edges, mesh, near)
@@ -140,7 +138,8 @@ class Equations:
     def solve(self, data: Array, scale: float, share: float = 1.0) -> Solved:
         """For data of size `scale` at the nodes, in this `share` of the time allowed."""
         mesh, allowed = self._mesh, self._tol * scale
-        charges, constants, left = self._solved(data, self._charges, allowed / 50)
+        goal = max(allowed / 50, 16 * EPS * scale * self._edges.mirrored)
+        charges, constants, left = self._solved(data, self._charges, goal)
         if _rounding(charges) > max(allowed / 40, 200 * EPS * scale):
             heavy = bulk.heavy(mesh, charges, max(allowed / (100 * EPS), 100 * scale))
             if 0 < np.count_nonzero(heavy) * len(data) < share * _BULK_PAIRS:
@@ -151,7 +150,7 @@ class Equations:
                     carried = np.split(self._constraint * heavy, self._first)[1:]
                     owed = owed - [*map(fsum, carried)]
                 rest, constants, left = self._solved(
-                    data - bulk.potential(mesh, heavy, nodes), owed, allowed / 50
+                    data - bulk.potential(mesh, heavy, nodes), owed, goal
                 )
                 density = Density(mesh, heavy + rest, self._tol, np.array([heavy, rest]))
                 return Solved(density, constants, left)

@@ -14,9 +14,9 @@ from ...geometry.edges import Edges
 _SHRINK, _LEVELS = 4.0, 25
 _RATE = log(3)  # of a series on such a panel
 MARGIN = 9.0  # added to the logarithm of a measured excess, for the digits to grade to
-_FEWEST = 6
+_FEWEST, _MOST = 6, 32
 _SINGULAR, _LAST = -3.6, -1.0  # logarithms of the constants in the two errors, as measured
-_SHORTEST = 3e-14  # of a panel, against its coordinates
+_SHORTEST = 4e-15  # of a panel, against its coordinates
 
 
 def at_joints(edges: Edges, edge: Array, cuts: Array) -> Array:
@@ -53,7 +53,7 @@ def graded(
         edges.joints.core[edge] / length * (not again) + 1e-300,
         np.minimum(powers.min(axis=1), 2),
     )
-    shortest = np.maximum(_SHORTEST * abs(edges.ends.z[edge, end]) / length, 4e-15)
+    shortest = np.maximum(_SHORTEST * abs(edges.ends.z[edge, end]) / length, 1e-15)
     outer = cuts[np.arange(len(edge)), 1 - end]
     shrunk = np.arange(_LEVELS + 1) * log(_SHRINK)
     width = abs(outer - end)[:, None] * _SHRINK ** -np.arange(_LEVELS + 1)
@@ -68,7 +68,11 @@ def graded(
     last, here = level == depth[piece], end[piece]
     far = np.where(level == 0, outer[piece], abs(here - width[piece, level]))
     close = np.where(last, here, np.roll(far, -1))
-    singular = np.where(last, 0, (left(1)[piece, level] + _SINGULAR) / _RATE)
+    # Where doubles allow no shorter panel, the last one takes more modes instead.
+    short = _FEWEST * np.exp(
+        np.minimum((left(_FEWEST**2)[piece, level] + _LAST) / (4 * least[piece]), 9)
+    )
+    singular = np.where(last, np.minimum(short, _MOST), (left(1)[piece, level] + _SINGULAR) / _RATE)
     smooth = digits[piece] / (rate[piece] + shrunk[level] * (not again))
     return (
         edge[piece],

@@ -157,3 +157,9 @@ class Mesh(Frozen):
             weights = self.per_node(lambda rule: rule.tips[1])
             weights += self.per_node(lambda rule: rule.tips[0]) * self.backward[element]
         return weights / np.sqrt(abs(self.span))[element]
+
+    def strengths(self, tips: Array) -> Array:
+        """The `tip_weights` of the tips 2·edge + end, in units of their elements' lengths."""
+        chosen = np.isin(2 * self.edge_of + [[0], [1]], tips)
+        weights = chosen[0] * self.tip_weights(0) + chosen[1] * self.tip_weights(1)
+        return weights * np.sqrt(abs(self.span))[self.element_of]

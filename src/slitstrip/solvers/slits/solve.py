@@ -18,6 +18,7 @@ from .equations import Equations, Floating, Solved
 from .mesh import Mesh
 
 _ROUNDS = 10
+_LOGARITHMS = 20  # how much more an open channel rounds: it is so small that they are large
 ROUNDING = "rounding error allows no more for this geometry"
 
 Data = Callable[[Points, Array], Array]
@@ -44,7 +45,7 @@ def _gap_rounding(edges: Edges, near: Neighbours) -> float:
     return float(0.05 * EPS / bulk.GAIN * max((2 / wall).max(), between.max(initial=0)))
 
 
-def _misses(edges: Edges, cuts: Array, solved: Solved, data: Data) -> Array:
+def _misses(edges: Edges, cuts: Array, solved: Solved, data: Data, margin: float) -> Array:
     """How far the boundary values are from the data, between the nodes."""
     density, mesh = solved.density, solved.density.mesh
     fractions, edge, element = (
@@ -60,7 +61,8 @@ def _misses(edges: Edges, cuts: Array, solved: Solved, data: Data) -> Array:
         (start, stop), share = cuts[element[at]].T, fractions.real[at, None]
         share = np.maximum(abs(share - (0, 1)), mesh.count[element[at], None] ** -2.0)
         apart = np.column_stack((start, 1 - stop)) + share * (stop - start)[:, None]
-        misses[at] *= grading.weights(edges, edge[at], apart * abs(edges.ends.span)[edge[at], None])
+        felt = grading.weights(edges, edge[at], apart * abs(edges.ends.span)[edge[at], None])
+        misses[at] *= np.where(felt < 1, felt / margin, 1)
     return misses
 
 
@@ -72,12 +74,14 @@ def solve(
     floating: Floating | None = None,
     scale: float = 0.0,
     matrix: bool = False,
+    margin: float = 1.0,
 ) -> Solution:
     """The layer with u = data(points, their edges) on the edges. Voids insulate.
 
     The error is the largest miss of the boundary values between the nodes,
     which by the maximum principle bounds the error everywhere. Where that miss is only rounding,
-    it scatters about zero, and its typical size is reported instead.
+    it scatters about zero, and its typical size is reported instead. If `tol` holds a `margin`
+    for the tips, the cores of joints are excused from it.
     """
     if not len(edges.body):
         empty = Density(Mesh.empty(), np.zeros(0), tol)
@@ -100,9 +104,10 @@ def solve(
             break
         solved = equations.solve(values, scale)
         size = max(scale, abs(solved.constants).max(initial=0)) or 1.0
-        misses = _misses(edges, pieces.cuts, solved, data) / size
+        misses = _misses(edges, pieces.cuts, solved, data, margin) / size
         worst, left = float(misses.max()), solved.residual / size
-        noise, name = solved.rounding / size + floor, edges.name(mesh.edge_of[misses.argmax()])
+        noise = solved.rounding * (_LOGARITHMS if edges.mirrored else 1) / size + floor
+        name = edges.name(mesh.edge_of[misses.argmax()])
         error, cause = 1.25 * worst, f"the boundary of {name} could not be resolved"
         if final := worst <= 4 * noise:
             error, cause = max(float(np.sqrt(np.mean(misses**2))), worst / 6), ROUNDING
