@@ -15,6 +15,7 @@ import slitstrip as ss
 
 _WIDTH, _THICKNESS, _SPACING, _PERMITTIVITY = 0.15, 0.035, 0.435, 4.1
 _EXACT = 50.19704396  # ohm, by conformal mapping
+_COLORS = [f"-d{color}={_PERMITTIVITY}" for color in ("caff00", "ac82ac")]  # its dielectric
 _BOX = 2.0  # atlc needs side walls; these change the impedance by about 1e-6
 
 
@@ -24,7 +25,7 @@ def _atlc(size: int) -> tuple[float, float]:
         run = partial(subprocess.run, cwd=folder, capture_output=True, text=True, check=True)
         section = _BOX, _SPACING, _WIDTH, _THICKNESS, _PERMITTIVITY
         run(["create_bmp_for_rect_cen_in_rect", "-b", str(size), *map(str, section), "line.bmp"])
-        printed, line = [], ["atlc", "-s", "-S", "-d", f"ac82ac={_PERMITTIVITY}", "line.bmp"]
+        printed, line = [], ["atlc", "-s", "-S", *_COLORS, "line.bmp"]
         seconds = once(lambda: printed.append(run(line).stdout))
     return seconds, float(re.findall(r"Zo=\s*([\d.]+)", printed[0])[-1])
 
@@ -44,7 +45,7 @@ def against_atlc() -> Figure | None:
         return None
     runs = {
         ("slitstrip", "tol"): {tol: _ours(tol) for tol in (1e-3, 1e-6, 1e-9)},
-        ("atlc", "bitmap size"): {size: _atlc(size) for size in (4, 5, 6, 7, 8)},
+        ("atlc", "bitmap size"): {size: _atlc(size) for size in (2, 4, 6, 7)},
     }
     figure, rows = Figure((7, 4), layout="constrained"), []
     axes = figure.subplots()

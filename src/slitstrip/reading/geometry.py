@@ -223,6 +223,9 @@ def read_layers(path: Path, encoding: str | None) -> list[list[Any]]:
     """Rows low, high, permittivity, loss tangent. Heights that have a unit keep it, as text."""
 
     def build(reading: Reading, _: Variables) -> list[list[Any]]:
+        if not reading.rows:
+            raise ValueError("found no layers in it")
+        _check_totals(reading, np.zeros(0))
         names = ["low", "high", "permittivity"] + ["tangent"] * ("tangent" in reading.columns)
         reading.units = {name: reading.units.get(name, "") for name in names[:2]}
         rows, unit = np.column_stack([*map(reading.numbers, names)]).tolist(), reading.unit
