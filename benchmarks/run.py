@@ -15,6 +15,7 @@ import kernels
 import lines
 import maps
 import peers
+import poles
 import processes
 import solvers
 from yardstick import cores
@@ -27,6 +28,7 @@ SECTIONS = {
     "map-gaps": maps.gaps,
     "composite": solvers.composite,
     "crossing": solvers.crossing,
+    "poles": poles.poles,
     "cores": solvers.two_cores,
     "sum": kernels.million,
     "break-even": kernels.break_even,

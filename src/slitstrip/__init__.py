@@ -8,7 +8,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._base.errors import AccuracyError, GeometryError, PrecisionWarning
+from ._base.errors import AccuracyError, CollisionError, GeometryError, PrecisionWarning
 from .geometry.composite import random_composite
 from .geometry.shapes import polygon, polyline
 from .geometry.strip import LabelledStrip, Strip
@@ -19,12 +19,15 @@ __version__ = "0.2.0"
 if _TYPE_CHECKING:
     from .batch.runner import BatchCounts, run_batch
     from .fields.capacity import Condenser, capacitance_matrix, capacity, condenser
+    from .fields.harmonic import Laplace, laplace
     from .fields.heat import Conduction, conduction
+    from .fields.paths import VortexPaths, vortex_paths
     from .fields.stream import Flow, flow
     from .lines.line import Stripline
     from .lines.stripline import stripline
     from .maps.conformal import CircularPreimage, Preimage
     from .maps.preimage import circular_preimage, preimage
+    from .maps.prime import PrimeFunction
     from .paper.disk_condenser import DiskCondenser, disk_condenser
     from .paper.kernel import NeumannKernel, NeumannSolution
     from .paper.slit_map import SlitMap, slit_map
@@ -36,19 +39,23 @@ __all__ = [
     "AccuracyError",
     "BatchCounts",
     "CircularPreimage",
+    "CollisionError",
     "Condenser",
     "Conduction",
     "DiskCondenser",
     "Flow",
     "GeometryError",
     "LabelledStrip",
+    "Laplace",
     "NeumannKernel",
     "NeumannSolution",
     "PrecisionWarning",
     "Preimage",
+    "PrimeFunction",
     "SlitMap",
     "Strip",
     "Stripline",
+    "VortexPaths",
     "capacitance_matrix",
     "capacity",
     "circular_preimage",
@@ -57,6 +64,7 @@ __all__ = [
     "disk_condenser",
     "draw",
     "flow",
+    "laplace",
     "load",
     "polygon",
     "polyline",
@@ -67,18 +75,22 @@ __all__ = [
     "save",
     "slit_map",
     "stripline",
+    "vortex_paths",
 ]
 
 # Imported on first use, so that Numba and Matplotlib load only for those who need them.
 _LAZY = {
     "batch.runner": ["BatchCounts", "run_batch"],
     "fields.capacity": ["Condenser", "capacitance_matrix", "capacity", "condenser"],
+    "fields.harmonic": ["Laplace", "laplace"],
     "fields.heat": ["Conduction", "conduction"],
+    "fields.paths": ["VortexPaths", "vortex_paths"],
     "fields.stream": ["Flow", "flow"],
     "lines.line": ["Stripline"],
     "lines.stripline": ["stripline"],
     "maps.conformal": ["CircularPreimage", "Preimage"],
     "maps.preimage": ["circular_preimage", "preimage"],
+    "maps.prime": ["PrimeFunction"],
     "paper.disk_condenser": ["DiskCondenser", "disk_condenser"],
     "paper.kernel": ["NeumannKernel", "NeumannSolution"],
     "paper.slit_map": ["SlitMap", "slit_map"],

@@ -212,3 +212,9 @@ def test_limits_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "STORED_ENTRIES", 100)
     with pytest.raises(ss.AccuracyError, match="stored entries"):
         ss.capacity(FOUR)
+
+
+def test_the_field_on_a_slit_is_smooth_where_its_panels_meet():
+    result, x = ss.condenser([(-1, 1), (0.3 + 1e-3j, 0.3 + 1j)]), np.arange(-15, 16) / 16
+    beside = (result.field(x - 1e-6) + result.field(x + 1e-6)) / 2
+    assert abs(result.field(x) - beside).max() < 1e-7

@@ -20,9 +20,13 @@ class AccuracyError(RuntimeError):
         self.result = result
 
 
+class CollisionError(AccuracyError):
+    """A vortex met another, a slit or a wall. `result` holds the paths up to then."""
+
+
 class SetupError(RuntimeError):
     """The machine or its settings keep any job from running."""
 
 
 class PrecisionWarning(UserWarning):
-    """Points of the unit disk lie so close to ±1 that doubles cannot hold their digits."""
+    """Digits are lost to the problem itself: near ±1 in the unit disk, or on chaotic paths."""

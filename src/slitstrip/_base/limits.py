@@ -9,3 +9,7 @@ STORED_ENTRIES = 150_000_000  # matrix entries between close slits, 8 bytes each
 POINTS = 100_000_000  # in one evaluation
 FILE_BYTES = 64 * 2**20
 LINE_ENTRIES = 10_000_000  # frequencies times conductors², in one call
+POLES = 2_000  # vortices, or sources
+POLE_PAIRS = 20_000_000  # of a moving vortex with a node, or with a time
+PATH_STEPS = 1_000_000
+CIRCLE_UNKNOWNS = 12_000  # of a prime function, whose matrix is dense: 1.2 GB

@@ -45,7 +45,7 @@ def _root(
 
 
 for _task in TASKS.values():
-    app.command(_task.name)(commands.command(_task))
+    app.command(_task.command)(commands.command(_task))
 app.command("batch")(batch.batch)
 
 

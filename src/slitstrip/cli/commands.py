@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import tasks
+from .._base.errors import CollisionError
 from ..geometry.strip import LabelledStrip, Strip, slit_count
 from ..reading import source, units
 from ..reading.geometry import walls_in
@@ -42,8 +43,9 @@ def _read(task: Task, file: str, flags: dict[str, Any]) -> tuple[Strip, dict[str
     joined = flags["joined"] or None if flags["join_distance"] is None else flags["join_distance"]
     found, settings = files.problem(file, flags["walls"], joined, flags["encoding"], task.options)
     strip, known = found.strip, {option.name for option in task.options}
-    if strip.levels is not None and "levels" in known:
-        settings["levels"] = strip.levels
+    levels = "values" if "values" in known else "levels"
+    if strip.levels is not None and levels in known:
+        settings[levels] = strip.levels
     taken = [name for name in settings if flags[name] is None]
     unit = f" {units.name_of(strip.unit)}" if strip.unit else ""
     say(
@@ -51,11 +53,7 @@ def _read(task: Task, file: str, flags: dict[str, Any]) -> tuple[Strip, dict[str
         f"{strip.walls[0]:.6g} and {strip.walls[1]:.6g}{unit}"
         + (" (the default)" if not found.walls_given else "")
         + (f", with its {', '.join(taken)}" if taken else "")
-        + (
-            "; its levels are not used"
-            if strip.levels is not None and "levels" not in taken
-            else ""
-        )
+        + ("; its levels are not used" if strip.levels is not None and levels not in taken else "")
     )
     if not found.walls_given and not task.needs_slits:
         advice = "the impedance depends on them, so give --walls BOTTOM TOP"
@@ -72,9 +70,7 @@ def _deliver(result: Any, summary: Summary, flags: dict[str, Any]) -> None:
             if flags["plot"]:
                 from .. import plot
 
-                plot.write(
-                    result, flags["plot"], flags["plot"].rpartition(".")[2].lower(), summary.details
-                )
+                plot.write(result, flags["plot"], flags["plot"].rpartition(".")[2].lower(), summary)
     finally:
         if flags["json"]:
             print(json.dumps(summary.to_json(), allow_nan=False))
@@ -87,20 +83,24 @@ def _perform(task: Task, file: str | None, flags: dict[str, Any]) -> None:
     inputs = (file, *listed)
     check_output(flags["plot"], "--plot", _PICTURES, inputs)
     check_output(flags["out"], "--out", files.SUFFIXES, inputs)
-    if file is None and task.may_be_empty and not flags["voids"]:
-        raise ValueError("give a FILE of slits, or --voids, or both")
-    if file is None and not task.may_be_empty and flags["walls"] is not None:
+    if file is None and task.instead and not any(flags[name] for name in task.instead):
+        raise ValueError(f"give a FILE of slits, or --{', or --'.join(task.instead)}")
+    if file is None and not task.instead and flags["walls"] is not None:
         raise ValueError("--walls goes with a FILE; dimensions take --spacing or --height")
     given = {name: value for name, value in flags.items() if value not in (None, [], ())}
     with showing_progress():
         strip, options = (None, {}) if file is None else _read(task, file, flags)
         drawing = units.Drawing(getattr(strip, "unit", None))
-        if strip is None and task.may_be_empty:
+        if strip is None and task.instead:
             strip = LabelledStrip([], walls_in(drawing, flags["walls"]), unit=drawing.unit)
         for option in (option for option in task.options if option.name in given):
             context = Context(option.flag, drawing, flags["encoding"])
             options[option.name] = option.kind.from_flag(given[option.name], context)
-        result, summary = tasks.run(task, strip, options)
+        try:
+            result, summary = tasks.run(task, strip, options)
+        except CollisionError as collision:
+            _deliver(collision.result, tasks.summarise(collision.result), flags)
+            raise
         task.export(
             result,
             summary,
@@ -131,12 +131,12 @@ def command(task: Task) -> Callable[..., None]:
             _perform(task, file, flags)
 
     text = "The slits: text, JSON, .npy, .xlsx, .mat or DXF; - is standard input."
-    needed = task.needs_slits and not task.may_be_empty
+    needed = task.needs_slits and not task.instead
     argument = typer.Argument(metavar="FILE" if needed else "[FILE]", help=text)
     file = Parameter("file", Parameter.KEYWORD_ONLY, annotation=Annotated[str, argument])
     file = file if needed else file.replace(default=None)
     parameters = [file, *map(_parameter, (*task.options, *task.exports, *_SHARED))]
-    examples = "".join(f"\n  slitstrip {task.name} {example}" for example in task.examples)
+    examples = "".join(f"\n  slitstrip {task.command} {example}" for example in task.examples)
     perform.__doc__ = f"{task.about}\n\n\b\nExample:{examples}"
     perform.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     perform.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

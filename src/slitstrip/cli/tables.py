@@ -8,9 +8,10 @@ import numpy as np
 from rich.cells import cell_len
 
 from ..reading import units
-from ..saving.summary import Summary
+from ..saving.summary import Summary, flattened
 
 _SINGULAR = {"axes": "axis", "radii": "radius", "velocities": "velocity", "body_names": "name"}
+_SINGULAR |= {"vortex_velocities": "velocity"}
 _FEWEST_ROWS = 24
 
 Rows = list[list[str]]
@@ -56,6 +57,7 @@ def _aligned(rows: Sequence[Sequence[str]], left: int = 0) -> str:
 
 
 def _columns(columns: dict[str, Any], digits: int, fit: Fit) -> str:
+    columns = flattened(columns)
     header = [_SINGULAR.get(name, name.removesuffix("s")).replace("_", " ") for name in columns]
     values = zip(*columns.values(), strict=True)
     rows = [header, *([_number(value, digits) for value in row] for row in values)]
@@ -80,6 +82,7 @@ def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
     ]
     yield _aligned(lines, left=2)
     noun = "body" if "bodies" in summary.details else "slit"
+    noun = noun if "slits" in summary.details else "circle"
     if count := len(next(iter(summary.per_slit.values()), ())):
         yield _columns({noun: [*map(str, range(count))]} | summary.per_slit, digits, fit)
     for name, matrix in summary.matrices.items():
@@ -90,6 +93,8 @@ def _blocks(summary: Summary, fit: Fit) -> Iterator[str]:
             + "\n"
             + _columns({noun: slits} | dict(zip(slits, matrix.T, strict=True)), digits, fit)
         )
+    if count := len(next(iter(summary.per_vortex.values()), ())):
+        yield _columns({"vortex": [*map(str, range(count))]} | summary.per_vortex, digits, fit)
     if summary.per_point:
         yield _columns(summary.per_point, digits, fit)
     if "note" in summary.details:

@@ -1,6 +1,7 @@
 """Condensers: the slits are held at given levels and the walls at zero."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from .. import methods
 from .._base import checks, limits
 from .._base.checks import Array
 from .._base.errors import AccuracyError
-from .._base.frozen import Stored, complex_valued, real_valued
+from .._base.frozen import Stored, complex_valued, frozen, real_valued
 from ..geometry.frame import Points
 from ..geometry.strip import Strip, as_strip, slit_count
 from ..solvers.interface import Field, Method, Options
+from .sensitivity import energy_gradient
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +36,11 @@ class Condenser(Stored):
     @property
     def total_charge(self) -> float:
         return float(self.charges.sum())
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        """∂/∂x + i ∂/∂y of the capacity, for both ends of each slit: shape (m, 2)."""
+        return frozen(energy_gradient(self.strip, self._field))
 
     @real_valued
     def potential(self, z: ArrayLike) -> Array:

@@ -1,6 +1,7 @@
 """Heat conduction across a layer with perfectly conducting slits and insulating voids."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._base import checks, doubled
 from .._base.checks import Array
 from .._base.errors import GeometryError
-from .._base.frozen import Stored, complex_valued, real_valued
+from .._base.frozen import Stored, complex_valued, frozen, real_valued
 from ..geometry.frame import HALF_HEIGHT, Points, Segments
 from ..geometry.strip import Strip, as_strip, refuse_percolation, slit_count
 from ..geometry.voids import checked_voids
@@ -18,6 +19,7 @@ from ..solvers.slits.equations import Floating
 from ..solvers.slits.solve import solve
 from . import wall
 from .capacity import scaled
+from .sensitivity import energy_gradient
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +48,7 @@ class Conduction(Stored):
         """NaN inside a void."""
 
         def temperature(points: Points, slack: Array) -> Array:
-            return _between(self.temperatures, points.z.imag + self._field.potential(points, slack))
+            return between(self.temperatures, points.z.imag + self._field.potential(points, slack))
 
         return self.strip._frame.evaluate(temperature, z, float)
 
@@ -62,6 +64,11 @@ class Conduction(Stored):
             return edges.off_joints(scaled(gradient, -slope), points, slack)
 
         return self.strip._frame.evaluate(flux, z, complex)
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        """∂/∂x + i ∂/∂y of the extra conductance, for both ends of each slit: shape (m, 2)."""
+        return frozen(energy_gradient(self.strip, self._field, 1j) / np.pi**2)
 
     def wall_heat(self, left: float, right: float) -> tuple[float, float]:
         """The heat that flows up through the (bottom, top) wall between two x, per unit of depth.
@@ -88,8 +95,9 @@ class Conduction(Stored):
         )
 
 
-def _between(temperatures: tuple[float, float], height: Array) -> Array:
-    return temperatures[0] + (temperatures[1] - temperatures[0]) * (height / np.pi + 0.5)
+def between(walls: tuple[float, float], height: Array) -> Array:
+    """The linear function of the standard y that has these values on the walls."""
+    return walls[0] + (walls[1] - walls[0]) * (height / np.pi + 0.5)
 
 
 def conduction(
@@ -120,7 +128,7 @@ def conduction(
     found = solve(
         edges, lambda at, edge: heights[edge] - at.z.imag, tol, floating=free, scale=HALF_HEIGHT
     )
-    levels = _between((bottom, top), found.constants[: strip._count])
+    levels = between((bottom, top), found.constants[: strip._count])
     extra = -found.density.dipole(heights) / np.pi**2 + 0.0
     result = Conduction(
         strip, (bottom, top), levels, extra, found.error, centers, radii, found.density

@@ -1,5 +1,7 @@
 """The slits as vortex sheets: their loads, and their rate of change."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._base.checks import Array
@@ -9,6 +11,8 @@ from ..geometry.neighbours import neighbours
 from ..solvers.slits.density import Density
 from ..solvers.slits.equations import Equations, Floating
 
+Stream = Callable[[Points], Array]  # u + iv in the channel without its slits
+
 
 def _mean_velocity(sheets: Density) -> Array:
     """u + iv of the sheets at their nodes, midway between the two banks'."""
@@ -16,7 +20,7 @@ def _mean_velocity(sheets: Density) -> Array:
     return -0.5j * (left + right)
 
 
-def loads(sheets: Density, edges: Edges, speed: float) -> tuple[Array, Array]:
+def loads(sheets: Density, edges: Edges, stream: Stream) -> tuple[Array, Array]:
     """The force on each body at rest, and its moment about the body's centre.
 
     A body's forces on itself cancel, with the suction at its tips and corners (Lagally's theorem).
@@ -24,7 +28,9 @@ def loads(sheets: Density, edges: Edges, speed: float) -> tuple[Array, Array]:
     if not edges.count:
         return np.zeros(0, complex), np.zeros(0)
     mesh = sheets.mesh
-    push = -1j * speed - sheets.outer_gradient(edges.body)  # for each unit of vorticity
+    push = -1j * stream(mesh.nodes) - sheets.outer_gradient(
+        edges.body
+    )  # for each unit of vorticity
     turn = (edges.arms(mesh.nodes, mesh.edge_of).conj() * push).imag
     x, y, moments = (
         edges.own(edges.summed(sheets.per_edge(w))) for w in (push.real, push.imag, turn)
@@ -40,7 +46,7 @@ class PotentialRate:
     """
 
     def __init__(
-        self, sheets: Density, edges: Edges, speed: float, velocities: Array, rotations: Array
+        self, sheets: Density, edges: Edges, stream: Stream, velocities: Array, rotations: Array
     ) -> None:
         mesh, none = sheets.mesh, np.zeros(edges.count)
         velocity = edges.spread(edges.with_images(velocities, np.conj))[mesh.edge_of]
@@ -49,7 +55,7 @@ class PotentialRate:
         motion = velocity + 1j * rotation * arm
         self._drift = sheets.drift(motion)
         drift = sum(self._drift(mesh.nodes, None, side)[0].imag for side in (1.0, -1.0)) / 2
-        fluid = speed + _mean_velocity(sheets)
+        fluid = stream(mesh.nodes) + _mean_velocity(sheets)
         data = rotation * (velocity.conj() * arm).real
         data -= (np.conj(fluid) * motion).imag + drift
         equations = Equations(

@@ -15,9 +15,14 @@ from .._base.errors import GeometryError
 from .._base.frozen import Stored, complex_valued, frozen, real_valued
 from ..geometry.edges import Edges
 from ..geometry.frame import Points
+from ..geometry.poles import Pairs, as_pairs, at_poles, checked_poles, parted
 from ..geometry.strip import Strip, as_strip, refuse_percolation, slit_count
 from ..solvers.interface import Field, Motion
+from ..solvers.poles import Poles
 from . import sheets
+from .kutta import downstream_tips
+
+_INFINITE = complex(np.inf, np.inf)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,8 +42,28 @@ class Flow(Stored):
     stream_values: Array
     blockage: float
     error: float
-    _field: Field  # (ψ - speed·y) / unit
+    _field: Field  # what the slits add to ψ / unit
     _scale: float
+    _vortices: Array  # rows x, y, strength
+    _sources: Array
+
+    @property
+    def vortices(self) -> Pairs:
+        return as_pairs(self._vortices)
+
+    @property
+    def sources(self) -> Pairs:
+        return as_pairs(self._sources)
+
+    @cached_property
+    def _poles(self) -> tuple[Poles, ...]:
+        return _standard_poles(self.strip, self._vortices, self._sources)
+
+    def _of_poles(self, points: Points) -> Any:
+        return sum(poles.potential(points) for poles in self._poles)
+
+    def _stream(self, points: Points) -> Any:
+        return self.speed + sum(poles.velocity(points) for poles in self._poles)
 
     @property
     def _moving(self) -> bool:
@@ -59,70 +84,86 @@ class Flow(Stored):
     @complex_valued
     def potential(self, z: ArrayLike, side: int = 1) -> Array:
         """W. From left to right, its real part drops by a body's circulation across the line from
-        that body's lowest point (the rightmost, of several) straight down to the bottom wall."""
+        that body's lowest point (the rightmost, of several) straight down to the bottom wall.
+        Vortices and sources have such cuts too."""
         bank, frame = checks.bank(side), self.strip._frame
+        constant = self._of_poles(Points.of(np.array([frame.fixed]))).real
 
         def potential(points: Points, slack: Array) -> Array:
             along = self._edges.off_joints(self._conjugate(points, slack, bank), points, slack)
             extra = along + 1j * self._field.potential(points, slack)
+            extra += self._of_poles(points) - constant
             return self.speed * frame.user(points.z) + frame.unit * extra
 
-        return frame.evaluate(potential, z, complex)
+        values = at_poles(frame.evaluate(potential, z, complex), z, self._sources, _INFINITE)
+        return at_poles(values, z, self._vortices, _INFINITE)
 
     @real_valued
     def stream_function(self, z: ArrayLike) -> Array:
         frame = self.strip._frame
 
         def stream(points: Points, slack: Array) -> Array:
-            return self.speed * frame.user(points.z).imag + frame.unit * self._field.potential(
-                points, slack
-            )
+            extra = self._field.potential(points, slack) + self._of_poles(points).imag
+            return self.speed * frame.user(points.z).imag + frame.unit * extra
 
-        return frame.evaluate(stream, z, float)
+        values = at_poles(frame.evaluate(stream, z, float), z, self._sources, np.nan)
+        return at_poles(values, z, self._vortices, np.copysign(np.inf, self._vortices[:, 2]))
 
     def _velocity(self, points: Points, slack: Array, bank: float) -> Array:
         gradient = self._field.gradient(points, slack, bank, self._scale)
-        gradient.real, gradient.imag = gradient.imag + self.speed, -gradient.real
-        return self._edges.off_joints(gradient, points, slack)
+        gradient.real, gradient.imag = gradient.imag.copy(), -gradient.real
+        return self._edges.off_joints(gradient + self._stream(points), points, slack)
 
     @complex_valued
     def velocity(self, z: ArrayLike, side: int = 1) -> Array:
-        """u + iv. Infinite at a slit's end, unless the flow leaves that end smoothly."""
-        bank = checks.bank(side)
-        return self.strip._frame.evaluate(partial(self._velocity, bank=bank), z, complex)
+        """u + iv. Infinite at a pole, and at a slit's end unless the flow leaves it smoothly."""
+        velocity, rows = partial(self._velocity, bank=checks.bank(side)), self._pole_rows
+        return at_poles(self.strip._frame.evaluate(velocity, z, complex), z, rows, _INFINITE)
+
+    @property
+    def _pole_rows(self) -> Array:
+        return np.concatenate((self._vortices, self._sources))
+
+    @cached_property
+    def vortex_velocities(self) -> Array:
+        """u + iv at each vortex, without its own singular part: how a free vortex would move."""
+        velocity = partial(self._velocity, bank=1.0)
+        return frozen(self.strip._frame.evaluate(velocity, parted(self._vortices)[0], complex))
 
     @cached_property
     def _rate(self) -> sheets.PotentialRate:
         rotations = self.rotations * self.strip._frame.unit
         return sheets.PotentialRate(
-            self._field.layer(self._edges), self._edges, self.speed, self.velocities, rotations
+            self._field.layer(self._edges), self._edges, self._stream, self.velocities, rotations
         )
 
     @real_valued
     def pressure(self, z: ArrayLike, side: int = 1) -> Array:
         """The pressure above that far upstream: (speed² - |velocity|²)/2 - ∂φ/∂t.
 
-        Moving slits are taken to keep their velocities, rotations and circulations.
+        Moving slits are taken to keep their velocities, rotations and circulations, and vortices
+        and sources to be held in place. Half of the sources' flux is taken off that speed.
         """
-        bank = checks.bank(side)
+        bank, (bottom, top) = checks.bank(side), self.strip.walls
+        upstream = self.speed - self._sources[:, 2].sum() / (2 * (top - bottom))
 
         def pressure(points: Points, slack: Array) -> Array:
-            steady = (self.speed**2 - abs(self._velocity(points, slack, bank)) ** 2) / 2
+            steady = (upstream**2 - abs(self._velocity(points, slack, bank)) ** 2) / 2
             return steady - self._rate(points, slack, bank) if self._moving else steady
 
-        return self.strip._frame.evaluate(pressure, z, float)
+        return at_poles(self.strip._frame.evaluate(pressure, z, float), z, self._pole_rows, -np.inf)
 
     @cached_property
     def _loads(self) -> tuple[Array, Array]:
         if self._moving:
             raise ValueError("forces and moments are computed only when all slits are at rest")
-        forces, moments = sheets.loads(self._field.layer(self._edges), self._edges, self.speed)
+        forces, moments = sheets.loads(self._field.layer(self._edges), self._edges, self._stream)
         unit = self.strip._frame.unit
         return frozen(unit * forces), frozen(unit**2 * moments)
 
     @property
     def forces(self) -> Array:
-        """Fx + iFy on each body, the suction at its ends included."""
+        """Fx + iFy on each body, the suction at its ends included. Poles are held in place."""
         return self._loads[0]
 
     @property
@@ -132,7 +173,7 @@ class Flow(Stored):
 
     @property
     def _uniform(self) -> bool:
-        return bool(self.speed and not self._moving and not self.circulations.any())
+        return bool(self.speed and not (self._moving or self.circulations.any() or self._poles))
 
     def _extreme(self, sign: float) -> Array:
         """The greatest sign·φ on each body, by narrowing a bracket on the way around each edge."""
@@ -164,7 +205,7 @@ class Flow(Stored):
         """The strip with horizontal slits onto which W maps. Only for a plain uniform stream."""
         if not self._uniform:
             raise ValueError(
-                "W maps onto a slit strip only for a stream without circulation or motion"
+                "W maps onto a slit strip only for a stream without circulation, motion or poles"
             )
         frame = self.strip._frame
         if frame.open and self.speed < 0:
@@ -181,30 +222,9 @@ class Flow(Stored):
         )
 
 
-def _downstream_tips(strip: Strip, oncoming: Array) -> Array:
-    """For each body 2·edge + end, of the free tip that lies furthest downstream."""
-    edges = strip._edges
-    stream = edges.spread(edges.with_images(oncoming, np.conj))[:, None]
-    along = edges.arms(edges.ends, np.arange(len(edges.body))[:, None]) * stream.conj()
-    reach, along, body = edges.summed(abs(along).sum(axis=1)), along.real, edges.body.repeat(2)
-    if edges.joints is not None:
-        along[~(edges.joints.free & edges.joints.exposed[:, :1])] = -np.inf
-    order, first = np.lexsort((-along.ravel(), body)), np.searchsorted(body, np.arange(edges.count))
-    best, second = along.ravel()[order[first]], along.ravel()[order[first + 1]]
-    if len(bad := np.flatnonzero(edges.own(best <= second + 1e-12 * reach))):
-        cause = "has two tips abreast" if strip._meets else "is square to the stream"
-        cause = (
-            "has no free tip"
-            if best[bad[0]] == -np.inf
-            else cause
-            if oncoming[bad[0]]
-            else "meets no stream"
-        )
-        raise GeometryError(
-            f"{strip._noun} {bad[0]} {cause}, so it has no downstream end for the Kutta condition",
-            np.flatnonzero(np.isin(strip.bodies, bad)),
-        )
-    return order[first]
+def _standard_poles(strip: Strip, vortices: Array, sources: Array) -> tuple[Poles, ...]:
+    frame, kinds = strip._frame, ((vortices, True), (sources, False))
+    return tuple(Poles.of(rows, frame, turning, frame.unit) for rows, turning in kinds if len(rows))
 
 
 def flow(
@@ -214,6 +234,8 @@ def flow(
     circulations: ArrayLike | str = 0,
     velocities: ArrayLike = 0,
     rotations: ArrayLike = 0,
+    vortices: Any = (),
+    sources: Any = (),
     tol: float = 1e-12,
     method: str = "spectral",
     nodes: int | None = None,
@@ -223,13 +245,19 @@ def flow(
 
     Each body may have an anticlockwise circulation, a velocity u + iv, and an anticlockwise rate
     of rotation about its centre. circulations="kutta" picks those that keep the downstream ends
-    smooth. `tol` is relative to the size of the stream function. `nodes` and `ratio` go with
-    method="neumann", which solves the plain uniform stream only.
+    smooth. `vortices` and `sources` are (point, strength) pairs: an anticlockwise circulation, or
+    a flux of which half leaves by each end. `tol` is relative to the size of the stream function.
+    `nodes` and `ratio` go with method="neumann", which solves the plain uniform stream only.
     """
     strip, speed = as_strip(strip), checks.finite(speed, "speed")
     solver, options = methods.for_field(strip, method, tol, nodes, ratio)
     frame = strip._frame
-    if speed:
+    vortices, sources = (
+        checked_poles(vortices, strip, "vortex"),
+        checked_poles(sources, strip, "source"),
+    )
+    poles = _standard_poles(strip, vortices, sources)
+    if speed or len(sources):
         refuse_percolation(strip, "stops the flow")
     kutta = isinstance(circulations, str)
     if kutta and str(circulations).lower() != "kutta":
@@ -238,13 +266,16 @@ def flow(
     moves = strip._per_body(velocities, "velocities", complex)
     turns = strip._per_body(rotations, "rotations")
     sizes = np.concatenate(([speed], given / frame.unit, moves, turns * frame.unit))
+    sizes = np.concatenate((sizes, *(each.strengths for each in poles)))
     if not (abs(sizes).max() == 0 or 1e-100 < abs(sizes).max() < 1e100):
         raise ValueError("the largest speed must be between 1e-100 and 1e100: change the unit")
-    ends = _downstream_tips(strip, speed - moves) if kutta else None
-    motion = Motion(speed, given / frame.unit, moves, turns * frame.unit, ends)
+    ends = downstream_tips(strip, speed - moves) if kutta else None
+    motion = Motion(speed, given / frame.unit, moves, turns * frame.unit, ends, poles)
     field, values, found, blockage, scale, error, cause = solver.stream(strip, motion, options)
     given = frame.unit * found if kutta else given
     values = frame.unit * values + speed * frame.origin.imag
     blockage = float(frame.unit * blockage) + 0.0
-    result = Flow(strip, speed, given, moves, turns, values, blockage, error, field, scale)
+    result = Flow(
+        strip, speed, given, moves, turns, values, blockage, error, field, scale, vortices, sources
+    )
     return options.enforced(result, cause)

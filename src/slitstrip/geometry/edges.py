@@ -79,6 +79,11 @@ class Edges:
         """From all bodies to the user's."""
         return values[: len(values) // 2] if self.mirrored else values
 
+    def folded(self, points: Points, edge: Array) -> tuple[Points, Array]:
+        """Points on these edges, brought back from the image; and -1 for those, else 1."""
+        image = (self.mirrored & (self.ends.anchor.imag.sum(axis=1) < 0))[edge]
+        return Points(*(np.where(image, part.conj(), part) for part in points)), 1.0 - 2 * image
+
     def spread(self, values: Array) -> Array:
         """From bodies to their edges; a wall's get zero."""
         return np.append(values, (0, 0))[self.body]

@@ -9,6 +9,7 @@ from .._base import limits
 from .._base.checks import EPS, Array
 from .._base.errors import GeometryError
 from .neighbours import candidates
+from .poles import parted, point_rows
 from .segments import crossing, end_distance, nearest_point
 from .strip import Strip
 
@@ -37,25 +38,13 @@ def too_close(bodies: Array, radii: Array, gap: float) -> Iterator[tuple[Array, 
 
 def checked_voids(voids: Any, strip: Strip) -> tuple[Array, Array]:
     """Centres and radii from (centre, radius) pairs or rows x, y, radius."""
-    try:
-        rows = np.array(list(voids))
-        rows = rows.reshape(0, 2) if rows.size == 0 else rows
-        if rows.dtype.kind not in "iufc" or rows.ndim != 2 or rows.shape[1] not in (2, 3):
-            raise ValueError
-        if rows[:, 1:].imag.any() or (rows.shape[1] == 3 and rows.imag.any()):
-            raise ValueError
-    except (TypeError, ValueError):
-        raise GeometryError(
-            f"voids must be a list of (centre, radius) pairs, not {voids!r:.60}"
-        ) from None
+    rows = point_rows(voids, "voids", "centre, radius")
     if len(rows) + len(strip.slits) > limits.SLITS:
         raise GeometryError(f"the slits and voids together are past the limit of {limits.SLITS:,}")
-    centers, radii = rows[:, 0].astype(complex), rows[:, -1].real.astype(float)
-    if rows.shape[1] == 3:
-        centers.imag = rows[:, 1].real
+    centers, radii = parted(rows)
     (bottom, top), count = strip.walls, len(strip.slits)
 
-    def require(good: Array, cause: str) -> None:
+    def require(good: Any, cause: str) -> None:
         if not good.all():
             raise GeometryError(f"void {good.argmin()} {cause}")
 

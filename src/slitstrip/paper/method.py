@@ -124,7 +124,9 @@ def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Ch
 
 def stream(strip: Strip, motion: Motion, options: Options) -> Streamed:
     """W = speed·Υ∘Φ⁻¹."""
-    speed, circulations, velocities, rotations, smooth_ends = motion
+    speed, circulations, velocities, rotations, smooth_ends, poles = motion
+    if poles:
+        raise ValueError("method='neumann' has no vortices or sources: use the default method")
     if smooth_ends is not None or circulations.any() or velocities.any() or rotations.any():
         raise ValueError("method='neumann' has no circulation or motion: use the default method")
     core, error, cause = _mapped(strip, options)

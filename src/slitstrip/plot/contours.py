@@ -7,30 +7,32 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import PatchCollection
 from matplotlib.patches import Circle
 from matplotlib.tri import Triangulation
 
 from .._base.checks import Array
 from ..fields.capacity import Condenser
+from ..fields.harmonic import Laplace
 from ..fields.heat import Conduction
-from ..fields.stream import Flow
+from ..geometry.poles import Pairs
 from ..geometry.strip import Strip
 from ..paper.domain import search_tree
 from .frame import as_lines, draw_strip, heights, window
 
 _ROWS, _MOST_COLUMNS = 130, 700
-_MOST_DIVIDING = 60
+_MOST_SIGNS = 40
 
 
 class Canvas:
     """Points z that fill the window, dense along slits and voids, and their triangles."""
 
     def __init__(
-        self, strip: Strip, voids: Sequence[tuple[complex, float]] = (), rows: Sequence[float] = ()
+        self, strip: Strip, voids: Pairs = (), rows: Sequence[float] = (), poles: Pairs = ()
     ) -> None:
         """`rows` are heights at which the field has a kink."""
-        self.limits, (bottom, top) = window(strip, voids), heights(strip)
+        self.circles = *voids, *((point, 0.0) for point, _ in poles)
+        self.limits, (bottom, top) = window(strip, self.circles), heights(strip, self.circles)
         (left, right), self.walls = self.limits, (bottom, top)
         step = (top - bottom) / _ROWS
         columns = min(_MOST_COLUMNS, int((right - left) / step))
@@ -50,6 +52,11 @@ class Canvas:
                 center + radius * (1 + 1e-9) * np.exp(2j * np.pi * np.arange(count) / count)
             )
             grid = grid[abs(grid - center) > radius]
+        self._poles = np.array([point for point, _ in poles], complex)
+        rings = (
+            step * np.array([[0.4], [1], [1.7]]) * np.exp(2j * np.pi * (np.arange(16) + 0.5) / 16)
+        ).ravel()
+        pieces += [point + rings for point in self._poles]
         if pieces:
             edges = np.concatenate(pieces)
             edges.imag = np.clip(edges.imag, bottom, top)
@@ -60,6 +67,12 @@ class Canvas:
         self.mesh = Triangulation(
             grid.real, grid.imag, Triangulation(scaled.real, scaled.imag).triangles
         )
+
+    def extent(self, values: Array) -> tuple[float, float]:
+        """The least and greatest, but for those right by a pole."""
+        if len(self._poles):
+            values = values[search_tree(self._poles)(self.z)[0] > 2.5 * self._step]
+        return (values.min(), values.max()) if len(values) else (0, 0)
 
     def filled(
         self, axes: Any, values: Array, low: float, high: float, colors: str, label: str
@@ -82,15 +95,53 @@ class Canvas:
         return values
 
 
-def draw_condenser(result: Condenser, axes: Any) -> None:
-    canvas, levels = Canvas(result.strip), result.levels
-    low, high = levels.min(initial=0), levels.max(initial=0)
+def mark_poles(axes: Any, poles: Pairs, signs: str, colors: Any = "black") -> None:
+    """Rings, with the first of the `signs` for a positive strength, and else the second."""
+    z, strengths = np.reshape(poles, (-1, 2)).T
+    few = len(poles) <= _MOST_SIGNS
+    axes.scatter(*as_lines(z).T, 110 if few else 12, "white", edgecolors=colors, lw=0.9, zorder=4)
+    for point, strength in zip(z, strengths.real, strict=True):
+        if few and strength:
+            style = {"ha": "center", "va": "center_baseline", "fontsize": 8, "zorder": 5}
+            axes.text(point.real, point.imag, signs[int(strength < 0)], **style)
+
+
+def draw_gradient(result: Condenser | Conduction, axes: Any) -> None:
+    z, gradient = result.strip.slits.ravel(), result.sensitivity.ravel()
+    if largest := abs(gradient).max(initial=0):
+        steps = gradient / largest * 0.22 * np.ptp(axes.get_ylim())
+        style = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "lw": 0.5}
+        arrows = (*as_lines(z).T, *as_lines(steps).T)
+        axes.quiver(*arrows, fc="#0b3fd1", ec="white", zorder=5, **style)
+        axes.set_title(f"{axes.get_title()}; the longest gradient is {largest:.3g}")
+        y = np.append(axes.get_ylim(), (z + 1.1 * steps).imag)
+        axes.set_ylim(y.min(), y.max())
+
+
+def _draw_potential(canvas: Canvas, axes: Any, values: Array, low: float, high: float) -> None:
     if low < 0 < high:
         low, high = -max(-low, high), max(-low, high)
-    colors = "RdBu_r" if low < 0 < high else "YlOrRd" if low == 0 else "Blues_r"
-    canvas.filled(
-        axes, canvas.on_slits(result.potential(canvas.z), levels), low, high, colors, "potential"
+    colors = "RdBu_r" if low < 0 < high else "YlOrRd" if low >= 0 else "Blues_r"
+    canvas.filled(axes, values, low, high, colors, "potential")
+
+
+def draw_laplace(result: Laplace, axes: Any) -> None:
+    canvas = Canvas(result.strip, poles=result.sources)
+    values = result.potential(canvas.z)
+    low, high = (
+        float(f"{round(v / (result._scale or 1), 9) * result._scale:.3g}")
+        for v in canvas.extent(values)
     )
+    _draw_potential(canvas, axes, values, *((low, high) if low < high else canvas.extent(values)))
+    draw_strip(result.strip, axes, circles=canvas.circles)
+    mark_poles(axes, result.sources, "+−")
+    axes.set_title("Equipotentials")
+
+
+def draw_condenser(result: Condenser, axes: Any) -> None:
+    canvas, levels = Canvas(result.strip), result.levels
+    values = canvas.on_slits(result.potential(canvas.z), levels)
+    _draw_potential(canvas, axes, values, levels.min(initial=0), levels.max(initial=0))
     draw_strip(result.strip, axes)
     axes.set_title(f"Equipotentials: capacity {result.capacity:.10g}")
 
@@ -104,55 +155,5 @@ def draw_conduction(result: Conduction, axes: Any) -> None:
     axes.add_collection(
         PatchCollection(circles, facecolors="white", edgecolors="black", linewidths=0.6, zorder=3)
     )
-    draw_strip(result.strip, axes, limits=canvas.limits)
+    draw_strip(result.strip, axes, circles=canvas.circles)
     axes.set_title(f"Isotherms: extra conductance {result.extra_conductance:.10g}")
-
-
-def _segments(axes: Any, canvas: Canvas, values: Array, levels: Array) -> Array:
-    """The level lines as short segments, shape (k, 2) complex."""
-    traced = axes.tricontour(canvas.mesh, values, levels)
-    lines = [line @ [1, 1j] for level in traced.allsegs for line in level if len(line) > 1]
-    traced.remove()
-    return (
-        np.concatenate([np.zeros((0, 2)), *(np.column_stack((z[:-1], z[1:])) for z in lines)]) + 0j
-    )
-
-
-def _draw_arrows(axes: Any, z: Array, velocity: Array, canvas: Canvas) -> None:
-    """One arrowhead in each cell of a coarse grid, on the streamline nearest to its middle."""
-    (left, right), (bottom, top) = canvas.limits, canvas.walls
-    cell = 10 * (z.real - left) / (right - left) + 5j * (z.imag - bottom) / (top - bottom)
-    corner = np.floor(cell.real) + 1j * np.floor(cell.imag)
-    order = np.argsort(abs(cell - corner - (0.5 + 0.5j)))
-    order = order[np.isfinite(velocity[order]) & (velocity[order] != 0)]
-    chosen = order[np.unique(corner[order], return_index=True)[1]]
-    heading = velocity[chosen].real + 1j * axes.get_aspect() * velocity[chosen].imag
-    shape = {"width": 0.002, "headwidth": 4.5, "headlength": 6, "headaxislength": 5, "scale": 80}
-    arrows = (*as_lines(z[chosen]).T, *as_lines(heading / abs(heading)).T)
-    axes.quiver(*arrows, pivot="middle", color="0.15", zorder=2.5, **shape)
-
-
-def draw_flow(result: Flow, axes: Any) -> None:
-    canvas, title = Canvas(result.strip), "Streamlines"
-    psi = result.stream_function(canvas.z)
-    if not result._moving:
-        psi = canvas.on_slits(psi, result.stream_values)
-    draw_strip(result.strip, axes)
-    if psi.max() > psi.min():
-        segments = _segments(axes, canvas, psi, np.linspace(psi.min(), psi.max(), 42)[1:-1])
-        velocity = result.velocity(segments.mean(axis=1))
-        speed = np.nan_to_num(abs(velocity), nan=0, posinf=np.inf)
-        fastest = np.percentile(speed[np.isfinite(speed)], 98)
-        lines = LineCollection(as_lines(segments), linewidths=1.1, capstyle="round")
-        lines.set(array=np.minimum(speed, 2 * fastest), cmap="viridis", clim=(0, fastest))
-        axes.figure.colorbar(axes.add_collection(lines), ax=axes, label="speed", extend="max")
-        _draw_arrows(axes, segments.mean(axis=1), velocity, canvas)
-        dividing = np.unique(result.stream_values)
-        dividing = dividing[(dividing > psi.min()) & (dividing < psi.max())]
-        if not result._moving and 0 < len(dividing) <= _MOST_DIVIDING:
-            red = _segments(axes, canvas, psi, dividing)
-            red = red[canvas.off_slits(red.mean(axis=1))]
-            red = red[abs(result.velocity(red.mean(axis=1))) > 1e-6 * fastest]  # not in still fluid
-            axes.add_collection(LineCollection(as_lines(red), colors="crimson", linewidths=0.9))
-            title += ", the dividing ones in red" if len(red) else ""
-    axes.set_title(title)

@@ -12,6 +12,7 @@ from ..geometry.strip import Strip
 from ..reading.units import name_of
 from . import bodies
 
+Circles = Sequence[tuple[complex, float]]  # to show beside the slits; a point has no radius
 _MOST_NAMES = 200
 _LETTERS, _LINES = 110, 45  # of small type that fit the picture's width, across it and down
 
@@ -20,19 +21,19 @@ def as_lines(z: Array) -> Any:
     return np.stack((z.real, z.imag), axis=-1)
 
 
-def heights(strip: Strip) -> tuple[float, float]:
+def heights(strip: Strip, circles: Circles = ()) -> tuple[float, float]:
     """The range of y to show."""
-    (bottom, top), z = strip.walls, strip.slits
+    (bottom, top), z = strip.walls, np.append(strip.slits, [c for c, _ in circles])
     if top < np.inf:
         return bottom, top
     room = max(2.2 * (z.imag.max() - bottom), 0.55 * np.ptp(z.real)) if len(z) else 1
     return bottom, bottom + room
 
 
-def window(strip: Strip, voids: Sequence[tuple[complex, float]] = ()) -> tuple[float, float]:
+def window(strip: Strip, circles: Circles = ()) -> tuple[float, float]:
     """The range of x to show."""
-    height = float(np.diff(heights(strip))[0])
-    x = [*strip.slits.real.ravel(), *(c.real + sign * r for c, r in voids for sign in (-1, 1))]
+    height = float(np.diff(heights(strip, circles))[0])
+    x = [*strip.slits.real.ravel(), *(c.real + sign * r for c, r in circles for sign in (-1, 1))]
     left, right = min(x, default=0.0), max(x, default=0.0)
     margin = max(0.4 * height, (2.2 * height - (right - left)) / 2, 0.03 * (right - left))
     return left - margin, right + margin
@@ -49,11 +50,10 @@ def _ticks(
     axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v * factor + 0:.{max(digits + 1, 7)}g}"))
 
 
-def draw_walls(
-    strip: Strip, axes: Any, limits: tuple[float, float], to_scale: bool = False
-) -> float:
+def draw_walls(strip: Strip, axes: Any, circles: Circles = (), to_scale: bool = False) -> float:
     """With the axes. Returns how many times y is stretched, to keep a long strip legible."""
-    (left, right), (bottom, top), unit = limits, heights(strip), getattr(strip, "unit", None)
+    left, right = limits = window(strip, circles)
+    (bottom, top), unit = heights(strip, circles), getattr(strip, "unit", None)
     axes.hlines(
         strip.walls[: 2 - strip._frame.open], left, right, colors="black", linewidths=2, zorder=3
     )
@@ -83,11 +83,9 @@ def _write_names(axes: Any, names: Sequence[str], centers: Array, letter: comple
             axes.annotate(name, place, (4, 5), textcoords="offset points", **style)
 
 
-def draw_strip(
-    strip: Strip, axes: Any, colors: Any = "black", limits: tuple[float, float] | None = None
-) -> None:
-    left, right = limits = limits or window(strip)
-    stretch, slits = draw_walls(strip, axes, limits), strip.slits
+def draw_strip(strip: Strip, axes: Any, colors: Any = "black", circles: Circles = ()) -> None:
+    left, right = window(strip, circles)
+    stretch, slits = draw_walls(strip, axes, circles), strip.slits
     if strip._meets:
         colors = bodies.colors(strip)[strip.bodies]
         axes.add_collection(bodies.fillings(strip, bodies.colors(strip)))

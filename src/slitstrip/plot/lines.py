@@ -46,7 +46,7 @@ def draw_line(line: Stripline, axes: Any) -> None:
     levels, canvas = np.zeros(strip._count), Canvas(strip, rows=media.heights.tolist())
     levels[line.signals[: 1 + pair]] = [1, -1][: 1 + pair]
     values = strip._frame.evaluate(field(strip, media, levels).potential, canvas.z, float)
-    draw_walls(strip, axes, canvas.limits, to_scale=True)
+    draw_walls(strip, axes, to_scale=True)
     _draw_media(line, axes, canvas)
     style = {"cmap": _SIGNED if pair else _POSITIVE, "linewidths": 0.9, "zorder": 2}
     steps = np.linspace(-0.95, 0.95, 20) if pair else np.linspace(0.05, 0.95, 19)

@@ -63,5 +63,5 @@ def draw_map(phi: Preimage | CircularPreimage, axes: Any) -> None:
         )
         on_disk.set_title("The preimage G")
     else:
-        draw_walls(strip, on_disk, (left, right))
+        draw_walls(strip, on_disk)
         on_disk.set_title("G before tanh(ξ/2): too far along the strip to show in the disk")

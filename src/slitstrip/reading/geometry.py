@@ -1,4 +1,4 @@
-"""Slits, points and voids from users' files."""
+"""Slits, points, voids, poles and layers from users' files."""
 
 import re
 from functools import partial
@@ -201,9 +201,13 @@ def _read_lengths(
             size = "radius" if "radius" in reading.columns else "diameter"
             values = np.column_stack((values, reading.numbers(size) / (1 + (size == "diameter"))))
         _check_totals(reading, values[:0])
-        return values * (
-            drawing.factor(reading.unit, f"each of the {schema.what}") if drawing else 1
-        )
+        if drawing:
+            values = values * drawing.factor(reading.unit, f"each of the {schema.what}")
+        if schema is headings.POLES:
+            return np.column_stack(
+                (values, _finite(reading, reading.numbers("strength"), "strength"))
+            )
+        return values
 
     with contents(path) as data:
         values, reading = read_data(data, schema, build, encoding)
@@ -217,6 +221,10 @@ def read_points(path: Path, encoding: str | None = None, drawing: Drawing | None
 
 def read_voids(path: Path, encoding: str | None = None, drawing: Drawing | None = None) -> Array:
     return _read_lengths(path, headings.VOIDS, drawing, encoding)
+
+
+def read_poles(path: Path, encoding: str | None, drawing: Drawing) -> Array:
+    return _read_lengths(path, headings.POLES, drawing, encoding)
 
 
 def read_layers(path: Path, encoding: str | None) -> list[list[Any]]:

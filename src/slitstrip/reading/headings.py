@@ -1,4 +1,4 @@
-"""The columns that a table of slits, points or voids may have, and what people call them."""
+"""The columns that each kind of table may have, and what people call them."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -130,6 +130,14 @@ VOIDS = Schema(
     _VOID,
     _VOID[:2],
     names=("voids",),
+)
+_POLE = tuple((*point, "strength") for point in _POINT)
+POLES = Schema(
+    "poles",
+    _aliases(strength="circulation gamma γ flux charge q", name="label", **_CENTER),
+    _POLE,
+    _POLE,
+    names=("vortices", "sources", "poles"),
 )
 _LAYER = "low", "high", "permittivity"
 LAYERS = Schema(

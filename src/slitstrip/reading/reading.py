@@ -11,6 +11,8 @@ from .numbers import THOUSANDS, number, tidy
 from .table import Row, Table, Variables
 from .units import METRES
 
+_NO_LENGTHS = "angle", "level", "name", "strength"
+
 
 class NoData(ValueError):
     """There is only prose."""
@@ -32,7 +34,7 @@ class Reading:
     @property
     def unit(self) -> float | None:
         """Of the lengths, in metres."""
-        units = {u for name, u in self.units.items() if name not in ("angle", "level", "name")}
+        units = {u for name, u in self.units.items() if name not in _NO_LENGTHS}
         if len({METRES.get(unit, unit) for unit in units - {""}}) > 1:
             listed = ", ".join(sorted(units - {""}))
             raise ValueError(f"the columns have different units ({listed})")

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.checks import Array
 from ..geometry.strip import Strip
-from .summary import Summary
+from .summary import Summary, flattened
 
 _BOUNDARY_NODES = 256
 
@@ -25,7 +25,7 @@ def _text(name: str) -> str:
 
 def _split(columns: dict[str, Any]) -> dict[str, Any]:
     real: dict[str, Any] = {}
-    for name, values in columns.items():
+    for name, values in flattened(columns).items():
         if name == "names":
             real["name"] = [*map(_text, values)]
         elif np.iscomplexobj(values):
@@ -83,7 +83,8 @@ def _by_slit(summary: Summary) -> dict[str, Any]:
         for slit, column in zip(numbers, matrix.T.tolist(), strict=False):
             values = {rows[number]: value for number, value in zip(numbers, column, strict=False)}
             columns[f"{name}_{slit}"] = [values.get(row, "") for row in range(count)]
-    return columns | _repeated(summary.whole | summary.setting, count)
+    pairs = {name: np.column_stack((z.real, z.imag)) for name, z in summary.per_vortex.items()}
+    return columns | _repeated(summary.whole | summary.setting | pairs, count)
 
 
 def write_csv(result: Any, summary: Summary, file: BinaryIO) -> None:

@@ -9,14 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from .._base import limits
+from .._base.checks import Array
 from ..fields.capacity import Condenser
+from ..fields.harmonic import Laplace
 from ..fields.heat import Conduction
+from ..fields.paths import VortexPaths
 from ..fields.stream import Flow
+from ..geometry.poles import checked_poles
 from ..geometry.strip import LabelledStrip, Strip, quietly
 from ..lines.line import Stripline
 from ..lines.metal import Metal
 from ..lines.stack import checked_layers
 from ..maps.conformal import CircularPreimage, Preimage
+from ..maps.prime import PrimeFunction, checked_circles
 from ..paper.disk_condenser import DiskCondenser
 from ..paper.kernel import Kernel, NeumannKernel
 from ..paper.slit_map import SlitMap
@@ -90,7 +96,13 @@ def _condenser(record: Record) -> Condenser:
 @entries.register
 def _(flow: Flow) -> Entries:
     public = "speed", "circulations", "velocities", "rotations", "stream_values", "blockage"
-    return _common("flow", flow, *public) | {"field": entries(flow._field), "scale": flow._scale}
+    own = {"field": entries(flow._field), "vortices": flow._vortices, "sources": flow._sources}
+    return _common("flow", flow, *public) | own | {"scale": flow._scale}
+
+
+def _poles(record: Record, key: str, strip: Strip) -> Array:
+    rows = record.array(key, float, None, 3) if record.has(key) else ()
+    return checked_poles(rows, strip, "vortex" if key == "vortices" else "source")
 
 
 def _flow(record: Record) -> Flow:
@@ -106,7 +118,66 @@ def _flow(record: Record) -> Flow:
         error=error,
         _field=solutions.field(record.part("field"), strip),
         _scale=record.number("scale", 0),
+        _vortices=_poles(record, "vortices", strip),
+        _sources=_poles(record, "sources", strip),
     )
+
+
+@entries.register
+def _(result: Laplace) -> Entries:
+    own = {"sources": result._sources, "field": entries(result._field), "scale": result._scale}
+    return _common("laplace", result, "values", "wall_values", "charges") | own
+
+
+def _laplace(record: Record) -> Laplace:
+    strip, count, error = _opened(record)
+    return Laplace(
+        strip=strip,
+        values=record.array("values", float, count) if record.has("values") else None,
+        wall_values=tuple(record.array("wall_values", float, 2).tolist()),
+        charges=record.array("charges", float, count),
+        error=error,
+        _sources=_poles(record, "sources", strip),
+        _field=solutions.layer(record.part("field"), len(strip._edges.body)),
+        _scale=record.number("scale", 0),
+    )
+
+
+@entries.register
+def _(paths: VortexPaths) -> Entries:
+    public = "speed", "circulations", "times", "positions", "energy"
+    return _common("vortex_paths", paths, *public) | {"vortices": paths._vortices}
+
+
+def _vortex_paths(record: Record) -> VortexPaths:
+    (strip, count, error), times = _opened(record), record.array("times", float, None)
+    vortices = _poles(record, "vortices", strip)
+    record.require(len(times) and len(vortices), "has no times or no vortices")
+    return VortexPaths(
+        strip=strip,
+        speed=record.number("speed"),
+        circulations=record.array("circulations", float, count),
+        times=times,
+        positions=record.array("positions", complex, len(times), len(vortices)),
+        energy=record.array("energy", float, len(times)),
+        error=error,
+        _vortices=vortices,
+    )
+
+
+@entries.register
+def _(omega: PrimeFunction) -> Entries:
+    public = {name: getattr(omega, name) for name in ("centers", "radii", "error")}
+    return {"type": "prime_function", "modes": omega._modes, "tol": omega._tol} | public
+
+
+def _prime_function(record: Record) -> PrimeFunction:
+    circles = checked_circles(record.array("centers", complex, None), record.raw("radii"))
+    modes = record.indices("modes", 2, limits.CIRCLE_UNKNOWNS, len(circles[0]))
+    record.require(2 * modes.sum() <= limits.CIRCLE_UNKNOWNS, "has too many modes")
+    omega = object.__new__(PrimeFunction)
+    omega._become(*circles, record.number("error", 0), modes, record.number("tol", 1e-300))
+    return omega
 
 
 @entries.register
@@ -212,6 +283,9 @@ _READERS: dict[str, Callable[[Record], object]] = {
     "preimage": _preimage,
     "condenser": _condenser,
     "flow": _flow,
+    "laplace": _laplace,
+    "vortex_paths": _vortex_paths,
+    "prime_function": _prime_function,
     "conduction": _conduction,
     "stripline": _stripline,
     "slit_map": _slit_map,

@@ -14,7 +14,8 @@ class Summary:
     whole: dict[str, Any] = field(default_factory=dict)
     per_slit: dict[str, Any] = field(default_factory=dict)  # for each free body, if slits meet
     matrices: dict[str, Array] = field(default_factory=dict)
-    per_point: dict[str, Any] = field(default_factory=dict)
+    per_vortex: dict[str, Any] = field(default_factory=dict)
+    per_point: dict[str, Any] = field(default_factory=dict)  # or for each time
     details: dict[str, Any] = field(default_factory=dict)  # too bulky for a table
     setting: dict[str, Any] = field(default_factory=dict)  # what makes the output an input again
     shown: "Summary | None" = None  # what to print instead
@@ -44,11 +45,22 @@ class Summary:
         return summary
 
     def merged(self) -> dict[str, Any]:
-        results = self.whole | self.per_slit | self.matrices | self.per_point
+        results = self.whole | self.per_slit | self.matrices | self.per_vortex | self.per_point
         return results | self.details | self.setting
 
     def to_json(self) -> dict[str, Any]:
         return {key: _plain(value) for key, value in self.merged().items()}
+
+
+def flattened(columns: dict[str, Any]) -> dict[str, Any]:
+    """With the numbered columns of each two-dimensional array in its place."""
+    flat: dict[str, Any] = {}
+    for name, values in columns.items():
+        if isinstance(values, np.ndarray) and values.ndim == 2:
+            flat |= {f"{name}_{k}": column for k, column in enumerate(values.T)}
+        else:
+            flat[name] = values
+    return flat
 
 
 def _plain(value: Any) -> Any:

@@ -49,22 +49,30 @@ def stream(strip: Strip, motion: Motion, options: Options) -> Streamed:
     edges, speed, smooth_ends = strip._edges, motion.speed, motion.smooth_ends
     velocities = edges.spread(edges.with_images(motion.velocities, np.conj))
     rotations, wall = edges.spread(edges.with_images(motion.rotations)), edges.wall
+    streams = [poles.stream_on(edges) for poles in motion.poles]
 
     def data(points: Points, edge: Array) -> Array:
         arm = edges.arms(points, edge)
         rigid = (velocities[edge].conj() * arm).imag - rotations[edge] * abs(arm) ** 2 / 2
+        rigid -= sum(stream(points, edge) for stream in streams)
         return rigid - speed * ((points.anchor.imag - wall[edge]) + points.offset.imag)
 
     circulations = motion.circulations
     height = edges.ends.z.imag.max(initial=0) if edges.mirrored else HALF_HEIGHT
-    scale = max(abs(speed) * height, abs(circulations).max(initial=0) / (2 * np.pi))
+    strengths = np.concatenate((circulations, *(poles.strengths for poles in motion.poles)))
+    scale = max(abs(speed) * height, abs(strengths).max(initial=0) / (2 * np.pi))
     margin = 1 if smooth_ends is None else _kutta_margin(edges, smooth_ends)
     floating = Floating(edges.with_images(circulations), smooth_ends)
-    found = solve(edges, data, options.tol / margin, floating=floating, scale=scale, margin=margin)
+    tol, singular = options.tol / margin, [poles.singularities(edges) for poles in motion.poles]
+    found = solve(
+        edges, data, tol, floating=floating, scale=scale, margin=margin, singular=singular
+    )
     sheets, values = found.density, edges.own(found.constants)
     if smooth_ends is not None:
         circulations = edges.own(edges.summed(sheets.per_edge()))
     blockage = 0.0 if edges.mirrored else -sheets.dipole(wall) / np.pi - circulations.sum() / 2
+    for poles in (poles for poles in motion.poles if poles.turning and not poles.open):
+        blockage -= poles.strengths @ (poles.places.z.imag / np.pi + 0.5)
     return Streamed(
         sheets, values, circulations, blockage, found.scale, found.error * margin, found.cause
     )

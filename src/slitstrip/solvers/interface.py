@@ -11,6 +11,7 @@ from ..geometry.edges import Edges
 from ..geometry.frame import Points
 from ..geometry.strip import Strip
 from .mapping.shapes import Holes
+from .poles import Poles
 from .slits.density import Density
 
 HISTORY = np.dtype([("miss", float), ("gmres_steps", np.int64)])
@@ -71,13 +72,12 @@ class Motion(NamedTuple):
     circulations: Array
     velocities: Array
     rotations: Array
-    smooth_ends: (
-        Array | None
-    )  # as 2·edge + end, images included: these fix the circulations instead
+    smooth_ends: Array | None  # as 2·edge + end, images too: these fix the circulations instead
+    poles: tuple[Poles, ...]
 
 
 class Streamed(NamedTuple):
-    field: Field  # ψ - speed·y
+    field: Field  # ψ, less that of the stream and the poles
     values: Array  # of ψ on the slits
     circulations: Array
     blockage: float

@@ -1,4 +1,4 @@
-"""Each task's options, run and summary, once, for the command and for batches."""
+"""Each task's options, run and summary, once, for the command, the page and batches."""
 
 from typing import Any
 
@@ -7,10 +7,11 @@ from ..geometry.strip import LabelledStrip, Strip
 from ..reading.geometry import walls_in
 from ..reading.units import Drawing
 from ..saving.summary import Summary
-from . import capacity, conduction, flow, map, stripline
+from . import capacity, conduction, flow, laplace, map, paths, prime, stripline
 from .options import Context, Task
 
-_ALL = map.TASK, capacity.TASK, flow.TASK, conduction.TASK, stripline.TASK, stripline.MICROSTRIP
+_MODULES = map, capacity, flow, conduction, laplace, paths, prime, stripline
+_ALL = *(module.TASK for module in _MODULES), stripline.MICROSTRIP
 TASKS = {task.name: task for task in _ALL}
 
 
@@ -31,7 +32,7 @@ def run_job(job: dict[str, Any]) -> tuple[Any, Summary]:
             raise ValueError('the job has no "task"')
         raise ValueError(f"task must be one of {', '.join(TASKS)}, not {name!r:.40}")
     task, strip = TASKS[name], None
-    if "slits" in job or task.may_be_empty and job.get("voids"):
+    if "slits" in job or any(job.get(key) for key in task.instead):
         walls, joined = walls_in(Drawing(), job.pop("walls", None) or None), job.pop("joined", None)
         strip = LabelledStrip(
             job.pop("slits", []), walls, joined=False if joined is None else joined

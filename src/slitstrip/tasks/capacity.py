@@ -5,7 +5,7 @@ from typing import Any
 from ..geometry.strip import Strip
 from ..saving.summary import Summary
 from . import options as kinds
-from .options import AT, METHOD, TOL, Option, Task
+from .options import AT, METHOD, SENSITIVITY, TOL, Option, Task
 
 
 def _summary(result: Any) -> Summary:
@@ -17,14 +17,18 @@ def _of_curves(result: Any) -> Summary:
 
 
 def _run(
-    strip: Strip, levels: Any = 1, matrix: bool = False, **options: Any
+    strip: Strip, levels: Any = 1, matrix: bool = False, sensitivity: bool = False, **options: Any
 ) -> tuple[Any, Summary]:
     from ..fields.capacity import capacitance_matrix, condenser
+    from ..fields.sensitivity import refuse_joined
 
+    if sensitivity:
+        refuse_joined(strip)
     levels = strip._per_body(levels, "levels")
     matrices = {"capacitance_matrix": capacitance_matrix(strip, **options)} if matrix else {}
     summary = _summary(result := condenser(strip, levels, **options))
     summary.matrices |= matrices
+    summary.per_slit |= {"sensitivity": result.sensitivity} if sensitivity else {}
     return result, summary
 
 
@@ -35,6 +39,7 @@ TASK = Task(
     (
         Option("levels", kinds.REALS, "The bodies' potentials; otherwise the file's.", 1),
         Option("matrix", kinds.SWITCH, "Give the capacitance matrix too."),
+        SENSITIVITY,
         *METHOD,
         AT,
         TOL,

@@ -7,7 +7,7 @@ import numpy as np
 from ..geometry.strip import Strip
 from ..saving.summary import Summary
 from . import options as kinds
-from .options import AT, TOL, Option, Task
+from .options import AT, SENSITIVITY, TOL, Option, Task
 
 
 def _summary(heat: Any) -> Summary:
@@ -18,12 +18,18 @@ def _summary(heat: Any) -> Summary:
     return summary
 
 
-def _run(strip: Strip, stretch: Any = None, **options: Any) -> tuple[Any, Summary]:
+def _run(
+    strip: Strip, stretch: Any = None, sensitivity: bool = False, **options: Any
+) -> tuple[Any, Summary]:
     from ..fields.heat import conduction
+    from ..fields.sensitivity import refuse_joined
 
     if stretch is not None and np.shape(stretch) != (2,):
         raise ValueError(f"stretch must be two numbers (left, right), not {stretch!r:.60}")
+    if sensitivity:
+        refuse_joined(strip)
     summary = _summary(result := conduction(strip, **options))
+    summary.per_slit |= {"sensitivity": result.sensitivity} if sensitivity else {}
     if stretch is not None:
         summary.whole = {"wall_heat": result.wall_heat(*stretch)} | summary.whole
     return result, summary
@@ -37,11 +43,12 @@ TASK = Task(
         Option("voids", kinds.VOIDS, "A file of insulating circles x,y,radius, or those numbers."),
         Option("temperatures", kinds.PAIR, "Of the walls.", (0, 1)),
         Option("stretch", kinds.STRETCH, "Give the heat that flows up through each wall here."),
+        SENSITIVITY,
         AT,
         TOL,
     ),
     _run,
     {"Conduction": _summary},
-    may_be_empty=True,
+    instead=("voids",),
     at=("temperature", "flux"),
 )

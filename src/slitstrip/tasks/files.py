@@ -21,7 +21,7 @@ from .options import Option
 
 _EXPORTS = {".json": exports.write_json, ".csv": exports.write_csv, ".mat": exports.write_mat}
 SUFFIXES = (".npz", *_EXPORTS)
-_SAVED = {o.name: o for task in TASKS.values() for o in task.options if o.kind.from_saved}
+_SAVED = {o.name: o for task in reversed(TASKS.values()) for o in task.options if o.kind.from_saved}
 
 
 def _is_saved(data: bytes) -> bool:
@@ -42,7 +42,7 @@ def _saved_problem(data: bytes, walls: Any, joined: Any) -> Problem:
         walls_in(drawing, old.walls if walls is None else walls),
         old.joined if joined is None else joined,
     )
-    levels = getattr(result, "levels", levels)
+    levels = None if hasattr(result, "values") else getattr(result, "levels", levels)
     if levels is not None and old._meets:
         levels = np.append(levels, 0)[old.bodies]
     strip = LabelledStrip(old.slits, walls, levels, names, drawing.unit, joined=joined)
@@ -51,8 +51,10 @@ def _saved_problem(data: bytes, walls: Any, joined: Any) -> Problem:
     for name, plain in ("conductivity", np.inf), ("roughness", 0):
         if rest.get(name) == plain:
             del rest[name]
-    if rest.get("voids"):
-        rest["voids"] = [(center.real, center.imag, radius) for center, radius in rest["voids"]]
+    for name in rest.keys() & {"voids", "vortices", "sources"}:
+        rest[name] = [(point.real, point.imag, number) for point, number in rest[name]]
+    if rest.get("values", ()) is None:
+        rest["from_function"] = rest.pop("values")
     return Problem(strip, "a saved result", True, rest, True)
 
 
@@ -82,10 +84,13 @@ def problem(
             else read_problem(data, walls, joined, encoding)
         )
         saved = _SAVED.keys() & found.rest.keys() if found.own or "layers" in found.rest else ()
-        settings = {name: _setting(_SAVED[name], found.rest[name]) for name in sorted(saved)}
+        known = _SAVED | {option.name: option for option in options if option.name in _SAVED}
+        settings = {name: _setting(known[name], found.rest[name]) for name in sorted(saved)}
     settings = {name: value for name, value in settings.items() if value is not None}
     used = {o.name: settings.pop(o.name) for o in options if o.name in settings}
     unused = [] if found.own else [name for name in found.rest if name not in saved]
+    if "from_function" in found.rest:
+        unused.append("values from a function")
     warn_unused([*settings, *unused], path)
     return found, used
 

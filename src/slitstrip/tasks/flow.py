@@ -6,12 +6,17 @@ from .._base.errors import GeometryError
 from ..geometry.strip import Strip
 from ..saving.summary import Summary
 from . import options as kinds
-from .options import AT, METHOD, TOL, Option, Task
+from .options import AT, METHOD, SOURCES, TOL, VORTICES, Option, Task
 
 
 def _summary(flow: Any) -> Summary:
     more = "velocities rotations" if flow._moving else "forces moments"
     summary = Summary.of(flow, "speed blockage", f"stream_values circulations {more}")
+    if flow.vortices:
+        summary.per_vortex["vortex_velocities"] = flow.vortex_velocities
+        summary.setting["vortices"] = flow._vortices
+    if flow.sources:
+        summary.setting["sources"] = flow._sources
     if flow._uniform:
         try:
             summary.details["image"] = flow.image
@@ -35,11 +40,14 @@ TASK = Task(
         Option("circulations", kinds.CIRCULATIONS, "Anticlockwise, or the word kutta.", 0),
         Option("velocities", kinds.COMPLEXES, "The bodies' velocities, such as 1,0.5-2i.", 0),
         Option("rotations", kinds.REALS, "The bodies' anticlockwise rates of rotation.", 0),
+        VORTICES,
+        SOURCES,
         *METHOD,
         AT,
         TOL,
     ),
     _run,
     {"Flow": _summary},
+    instead=("vortices", "sources"),
     at=("potential", "stream_function", "velocity", "pressure"),
 )

@@ -5,13 +5,14 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.checks import Array
 from ..reading import units
-from ..reading.geometry import read_points, read_voids
+from ..reading.geometry import read_points, read_poles, read_voids
 from ..reading.numbers import number
 from ..saving.summary import Summary
 
@@ -57,11 +58,13 @@ class Task:
     summaries: dict[str, Callable[[Any], Summary]]  # by the name of the result's class
     at: tuple[str, ...] = ()  # the result's methods that are evaluated at points
     needs_slits: bool = True
-    may_be_empty: bool = False  # whether voids will do in place of slits
-    exports: tuple[
-        Option, ...
-    ] = ()  # flags of `export(result, summary, inputs, **flags)`, for more files
+    instead: tuple[str, ...] = ()  # options, any of which will do in place of slits
+    exports: tuple[Option, ...] = ()  # flags of `export(result, summary, inputs, **flags)`
     export: Callable[..., None] = field(default=lambda *_: None)
+
+    @property
+    def command(self) -> str:
+        return self.name.replace("_", "-")
 
 
 def items(texts: list[str]) -> list[str]:
@@ -134,13 +137,21 @@ def _points(texts: list[str], context: Context) -> Array:
     return np.array(points, complex)
 
 
-def _voids(texts: list[str], context: Context) -> Any:
-    if is_file(texts):
-        return read_voids(texts[0], context.encoding, context.drawing)
-    values = [_length(part, context) for part in items([re.sub("[()]", "", t) for t in texts])]
-    if len(values) % 3:
-        raise ValueError("--voids takes a file, or three numbers x,y,radius for each void")
-    return np.reshape(values, (-1, 3))
+def _rows(read: Callable[..., Array], last: str) -> Kind:
+    """Of points that each have a radius or a strength."""
+
+    def from_flag(texts: list[str], context: Context) -> Any:
+        if is_file(texts):
+            return read(texts[0], context.encoding, context.drawing)
+        parts = items([re.sub("[()]", "", text) for text in texts])
+        width = 2 if parts and isinstance(number(parts[0]), complex) else 3
+        if len(parts) % width:
+            raise ValueError(f"{context.name} takes a file, or three numbers x,y,{last} for each")
+        kinds = cycle([_length] * (width - 1) + [_length if last == "radius" else _number])
+        values = [kind(part, context) for part, kind in zip(parts, kinds, strict=False)]
+        return np.reshape(values, (-1, width))
+
+    return Kind(list[str], "LIST", from_flag, _flattened, lambda values: values.reshape(-1, 3))
 
 
 def _pairs(value: Any, context: Context) -> Array:
@@ -151,7 +162,11 @@ def _pairs(value: Any, context: Context) -> Array:
         raise ValueError(f"{context.name} must be a list of [re, im] pairs") from None
     if array.ndim == 2 and array.shape[1] == 2:
         return array.view(complex)[:, 0]
-    if array.ndim and array.size and (context.name == "at" or array.shape == (2,)):
+    if (
+        array.ndim
+        and array.size
+        and (context.name in ("at", "zeta", "alpha") or array.shape == (2,))
+    ):
         raise ValueError(f"{context.name} must be a list of [re, im] pairs, such as [[1, 0]]")
     return array
 
@@ -201,10 +216,13 @@ CIRCULATIONS = REALS._replace(from_flag=_circulations)
 COMPLEXES = Kind(list[str], "LIST", _numbers, _pairs, _complex)
 INDICES = Kind(list[str], "LIST", _bodies, from_saved=_indices)
 POINTS = Kind(list[str], "POINTS", _points, _pairs)
-VOIDS = Kind(list[str], "LIST", _voids, _flattened, lambda values: values.reshape(-1, 3))
+VOIDS, POLES = _rows(read_voids, "radius"), _rows(read_poles, "strength")
 
 TOL = Option("tol", REAL, "The relative accuracy.", 1e-12)
 AT = Option("at", POINTS, "Evaluate at the points x,y in this file, or at points such as 1+0.5i.")
+VORTICES = Option("vortices", POLES, "A file of x,y,anticlockwise strength, or those numbers.")
+SOURCES = Option("sources", POLES, "A file of point sources x,y,strength, or those numbers.")
+SENSITIVITY = Option("sensitivity", SWITCH, "Give the gradient for both ends of each slit too.")
 METHOD = (
     Option("method", Kind(str, "spectral|neumann"), "neumann is the paper's method.", "spectral"),
     Option("nodes", COUNT, "Fix the nodes on each curve, whatever accuracy that gives."),

@@ -136,7 +136,7 @@ def section(strip: Strip, media: Media, digits: float, extra: int) -> Section:
     near = neighbours(edges.ends.z[:count], 1.5)
     near = near._replace(reach=np.append(near.reach, np.full(more, np.inf)))
     planes = np.append(heights, strip.walls[: 2 - frame.open])
-    pieces = resolution.resolved(edges, near, digits, _singular(ends, count, planes))
+    pieces = resolution.resolved(edges, near, digits, [_singular(ends, count, planes)])
     y = ends.imag.mean(axis=1)
     band = np.searchsorted(heights, y) + np.searchsorted(heights, y, "right")
     return Section(

@@ -87,14 +87,18 @@ class Equations:
         """The charges for each body at level 1 and the others at 0."""
         return self._factors.solve(1.0 * (self._body[:, None] == np.arange(self._bodies)))
 
+    @cached_property
+    def _schur(self) -> Array:
+        """LU of the bordered matrix would lose digits to pivot growth."""
+        assert self._constraint is not None
+        return np.add.reduceat(self._unit * self._constraint[:, None], self._first)
+
     def _factorised(self, data: Array, conditions: Array) -> tuple[Array, Array, float]:
         """Charges, constants, and the rounding error from charges that cancelled on the way."""
         charges = self._factors.solve(data)
         if self._constraint is None:
             return charges, np.zeros(self._bodies), 0.0
-        # A Schur complement: LU of the bordered matrix loses digits to pivot growth.
-        schur = np.add.reduceat(self._unit * self._constraint[:, None], self._first)
-        constants = np.linalg.solve(schur, conditions - self._conditions(charges))
+        constants = np.linalg.solve(self._schur, conditions - self._conditions(charges))
         return (
             charges + self._unit @ constants,
             constants,
@@ -135,10 +139,16 @@ class Equations:
             charges, constants = charges + more, constants + higher
         return charges, constants, 0.0
 
+    def _goal(self, scale: float) -> float:
+        return max(self._tol / 50, 16 * EPS * self._edges.mirrored) * scale
+
+    def charges(self, data: Array, scale: float) -> Array:
+        """Those of `solve`, in plain doubles."""
+        return self._solved(data, self._charges, self._goal(scale))[0]
+
     def solve(self, data: Array, scale: float, share: float = 1.0) -> Solved:
         """For data of size `scale` at the nodes, in this `share` of the time allowed."""
-        mesh, allowed = self._mesh, self._tol * scale
-        goal = max(allowed / 50, 16 * EPS * scale * self._edges.mirrored)
+        mesh, allowed, goal = self._mesh, self._tol * scale, self._goal(scale)
         charges, constants, left = self._solved(data, self._charges, goal)
         if _rounding(charges) > max(allowed / 40, 200 * EPS * scale):
             heavy = bulk.heavy(mesh, charges, max(allowed / (100 * EPS), 100 * scale))

@@ -5,6 +5,7 @@ its own ends. One Chebyshev series serves while they keep their distance. Otherw
 split until every panel is far from them for its size, so a gap costs its logarithm.
 """
 
+from collections.abc import Sequence
 from math import log
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ _MOST_PANEL_MODES = 36
 _MOST_VOID_MODES = 2049
 _PANEL_RATE = log(3.4)
 _SMALLEST = 2.0**-50
+
+Singular = Sequence[tuple[Array, Array]]  # edges, and complex fractions of the way along them
 
 
 class Pieces(NamedTuple):
@@ -147,19 +150,17 @@ def _replaced(pieces: Pieces, old: Array, new: tuple[Array, Array, Array]) -> Pi
     return Pieces(*(np.concatenate((whole[~old], part)) for whole, part in parts))
 
 
-def first_guess(edges: Edges, near: Neighbours, tol: float) -> Pieces:
-    return resolved(edges, near, max(-1 - log(max(tol, 1e-15)), 8))
+def first_guess(edges: Edges, near: Neighbours, tol: float, more: Singular = ()) -> Pieces:
+    return resolved(edges, near, max(-1 - log(max(tol, 1e-15)), 8), more)
 
 
-def resolved(
-    edges: Edges, near: Neighbours, digits: float, more: tuple[Array, Array] | None = None
-) -> Pieces:
-    """To natural digits. `more` are further singular points: edges, and fractions along them."""
+def resolved(edges: Edges, near: Neighbours, digits: float, more: Singular = ()) -> Pieces:
+    """To natural digits, with `more` singular points than the geometry's own."""
     segments, slits = edges.ends.z, len(edges.slit)
     lengths = abs(segments[:, 1] - segments[:, 0])
     slit, points = _singularities(segments, slits, near)
-    if more is not None:
-        slit, points = np.append(slit, more[0]), np.append(points, more[1])
+    for beside, fractions in more:
+        slit, points = np.append(slit, beside), np.append(points, fractions)
     if edges.joints is not None:  # they are graded afterwards
         rounding = 16 * EPS * abs(segments).max(axis=1) / lengths
         own = (abs(points[:, None] - (0, 1)) < rounding[slit, None]) & ~edges.joints.free[slit]

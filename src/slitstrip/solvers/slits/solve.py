@@ -75,9 +75,11 @@ def solve(
     scale: float = 0.0,
     matrix: bool = False,
     margin: float = 1.0,
+    singular: resolution.Singular = (),
 ) -> Solution:
     """The layer with u = data(points, their edges) on the edges. Voids insulate.
 
+    The mesh is graded towards the points where the data are `singular`.
     The error is the largest miss of the boundary values between the nodes,
     which by the maximum principle bounds the error everywhere. Where that miss is only rounding,
     it scatters about zero, and its typical size is reported instead. If `tol` holds a `margin`
@@ -89,7 +91,7 @@ def solve(
     near = neighbours(edges.ends.z, 1.5)
     floor = 8 * EPS + _gap_rounding(edges, near)
     aim = max(tol, floor)
-    pieces = resolution.first_guess(edges, near, aim)
+    pieces = resolution.first_guess(edges, near, aim, singular)
     best, best_equations, stalled = None, None, 0
     for _ in range(_ROUNDS):
         mesh = Mesh.of(edges, *pieces)

@@ -22,7 +22,9 @@ from ..machine.scalars import expm1, norm, reciprocal, root
 OVAL, PANEL, TIP, VOID, DISK = range(5)
 POTENTIAL, VALUE, SLOPE = range(3)  # the real part; the field less charge·log b; the derivative
 CLEAR, INSIDE, AT_START, AT_STOP = range(4)
-_NUDGE = 1e-40  # lifts a point off a slit, onto the chosen bank
+# Lifts a point off a slit, onto the chosen bank. It is a length, the same for all elements, so that
+# the logarithms of two panels cancel at the point where they meet.
+_NUDGE = 1e-50
 
 
 class Seen(NamedTuple):
@@ -147,7 +149,7 @@ def _on_bank(kind: int, shape: float, z: Seen) -> tuple[int, complex, complex]:
             place, a, b, across = AT_STOP, 2 + 0j, 0j, 0.0
         on_line = (kind == PANEL or a.real >= 0.0) and (kind != OVAL or b.real <= 0.0)
         if across == 0.0 or (abs(across) <= slack and on_line):
-            across = _NUDGE * (-z.side if shape < 0 else z.side)
+            across = _NUDGE / sqrt(norm(z.span)) * (-z.side if shape < 0 else z.side)
     return place, complex(a.real, across), complex(b.real, across)
 
 

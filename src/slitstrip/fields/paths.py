@@ -1,0 +1,193 @@
+"""The paths of point vortices among bodies at rest."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks, limits, progress
+from .._base.checks import EPS, Array
+from .._base.errors import AccuracyError, CollisionError, PrecisionWarning
+from .._base.frozen import Stored
+from ..geometry.frame import Points
+from ..geometry.poles import Pairs, as_pairs, checked_poles, parted
+from ..geometry.segments import nearest_point
+from ..geometry.strip import Strip, as_strip, refuse_percolation, slit_count
+from ..solvers.poles import Poles
+from ..solvers.vortices import Vortices
+
+_FIELD, _STEP = 0.1, 1e-2  # their shares of tol
+_LOOSER = 10  # the steps of the second integration, which measures the first
+_COLLISION = 1e-4  # of the least gap at the start
+_NOISE, _LOST = 4 * EPS, 1e-3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VortexPaths(Stored):
+    """`positions` has a row for each time. `energy` is the Kirchhoff-Routh function, a constant.
+
+    `error` is that of the positions, relative to half the channel's height. It grows with time,
+    and may pass `tol`.
+    """
+
+    strip: Strip
+    speed: float
+    circulations: Array
+    times: Array
+    positions: Array
+    energy: Array
+    error: float
+    _vortices: Array  # rows x, y, strength
+
+    @property
+    def vortices(self) -> Pairs:
+        return as_pairs(self._vortices)
+
+    def __repr__(self) -> str:
+        return (
+            f"<VortexPaths of {len(self._vortices):,} among {slit_count(self.strip)}: "
+            f"t from {self.times[0]:g} to {self.times[-1]:g}, error {self.error:.1e}>"
+        )
+
+
+def _gaps(strip: Strip, z: Array) -> Array:
+    """From each vortex to the walls, to each vortex, and to each slit."""
+    (bottom, top), column = strip.walls, z[:, None]
+    to_vortices = abs(column - z) + np.diag(np.full(len(z), np.inf))
+    to_slits = abs(column - nearest_point(column, *strip.slits.T))
+    return np.column_stack((np.minimum(z.imag - bottom, top - z.imag), to_vortices, to_slits))
+
+
+def _collision(gaps: Array, time: float) -> CollisionError:
+    (vortex, k), count = divmod(int(gaps.argmin()), gaps.shape[1]), len(gaps)
+    other = "a wall" if k == 0 else f"vortex {k - 1}" if k <= count else f"slit {k - 1 - count}"
+    return CollisionError(f"vortex {vortex} collides with {other} at t = {time:.6g}")
+
+
+class _Motion:
+    """The state is each vortex's shift on the standard strip. Time runs from 0 to 1."""
+
+    def __init__(self, strip: Strip, system: Vortices, start: Array, times: Array) -> None:
+        self._strip, self._system, self._start, self._times = strip, system, start, times
+        self._places, self._duration = strip._frame.precise(start), times[-1] - times[0]
+        self._longest = abs(np.diff(strip.slits)).max(initial=0)
+
+    def places(self, shifts: Array) -> Points:
+        return Points(self._places.anchor, self._places.offset + shifts)
+
+    def _rate(self, _: float, shifts: Array) -> Array:
+        velocities = self._system(self.places(shifts)).velocities
+        return velocities * (self._duration / self._strip._frame.unit)
+
+    def _allowed(self, tol: float, gaps: Array, shifts: Array, step: Array) -> Array:
+        """A step's error: `tol` of each vortex's room, or what rounding its place does to it."""
+        room, unit = gaps.min(axis=1), self._strip._frame.unit
+        return tol * room / unit + _NOISE * (self._longest + unit * abs(shifts)) / room * abs(step)
+
+    def shifts(self, tol: float, stage: str) -> Iterator[Array]:
+        """At each of the times."""
+        from scipy.integrate import DOP853
+
+        unit, due = self._strip._frame.unit, (self._times - self._times[0]) / self._duration
+        yield (shifts := np.zeros(len(self._start), complex))
+        first = _gaps(self._strip, self._start)
+        accuracy = {"rtol": 101 * EPS, "atol": self._allowed(tol, first, shifts, shifts)}
+        self._system.refine(self.places(shifts))
+        solver, done = DOP853(self._rate, 0.0, shifts, 1.0, **accuracy), 1
+        for _ in range(limits.PATH_STEPS):
+            progress.report(stage, now := solver.t)
+            with progress.listening(None):
+                solver.step()
+                gaps = _gaps(self._strip, self._start + unit * solver.y)
+                if solver.status == "failed" or gaps.min() < _COLLISION * first.min():
+                    raise _collision(gaps, self._times[0] + solver.t * self._duration)
+                accuracy["atol"] = solver.atol = self._allowed(tol, gaps, shifts, solver.y - shifts)
+                if self._system.refine(self.places(solver.y)):
+                    again = {"first_step": solver.t - now, **accuracy}
+                    solver = DOP853(self._rate, now, shifts, 1.0, **again)
+                    continue
+            shifts, reached = solver.y, int(np.searchsorted(due, solver.t, "right"))
+            if reached > done:
+                yield from solver.dense_output()(due[done:reached]).T
+            if (done := reached) == len(due):
+                return
+        raise AccuracyError(f"the paths need more than the limit of {limits.PATH_STEPS:,} steps")
+
+
+def _checked_times(times: ArrayLike, vortices: int) -> Array:
+    array = np.asarray(times)
+    if array.dtype.kind not in "iuf" or array.ndim != 1 or len(array) < 2:
+        raise ValueError(f"times must be two or more numbers, the start first, not {times!r:.60}")
+    if len(array) * vortices > limits.POLE_PAIRS:
+        raise ValueError(
+            f"the times times the vortices are past the limit of {limits.POLE_PAIRS:,}"
+        )
+    array = array.astype(float)
+    if (
+        not np.isfinite(array).all()
+        or not (np.diff(array) * np.sign(array[-1] - array[0]) > 0).all()
+    ):
+        raise ValueError("times must be finite, and all rising or all falling")
+    return array
+
+
+def _deviation(motion: _Motion, shifts: list[Array], tol: float) -> float:
+    """From a second, looser integration. Infinite if that does not get as far."""
+    looser = motion.shifts(_LOOSER * tol, "checking the paths")
+    try:
+        return max(abs(own - other).max() for own, other in zip(shifts, looser, strict=False))
+    except AccuracyError:
+        return np.inf
+
+
+def vortex_paths(
+    strip: Strip | Any,
+    vortices: Any,
+    times: ArrayLike,
+    *,
+    speed: float = 0,
+    circulations: ArrayLike = 0,
+    tol: float = 1e-9,
+) -> VortexPaths:
+    """Follow `vortices`, the (point, strength) pairs at times[0], through the other `times`.
+
+    The stream has this `speed`, and each body keeps its circulation. A vortex of strength zero
+    traces the fluid. A CollisionError holds the paths up to the collision.
+    """
+    strip, speed, tol = as_strip(strip), checks.finite(speed, "speed"), checks.tolerance(tol)
+    if not len(rows := checked_poles(vortices, strip, "vortex")):
+        raise ValueError("vortex_paths needs at least one vortex")
+    if isinstance(circulations, str):
+        raise ValueError("no vortices are shed, so there is no Kutta condition: give circulations")
+    times, given = _checked_times(times, len(rows)), strip._per_body(circulations, "circulations")
+    if speed:
+        refuse_percolation(strip, "stops the flow")
+    (start, strengths), frame, (bottom, top) = parted(rows), strip._frame, strip.walls
+    length = np.append(strip.slits, start).imag.max() - bottom if frame.open else (top - bottom) / 2
+    scale = max(abs(speed) * length, abs(np.append(strengths, given)).max() / (2 * np.pi)) or 1.0
+    poles, unit = Poles.of(rows, frame, True, frame.unit), frame.unit
+    system = Vortices(strip._edges, poles, speed, given / unit, scale / unit, _FIELD * tol)
+    motion, shifts, energies, failure = _Motion(strip, system, start, times), [], [], None
+    try:
+        for each in motion.shifts(_STEP * tol, "following the vortices"):
+            system.refine(motion.places(each))
+            energies.append(system(motion.places(each), True).energy)
+            shifts.append(each)
+    except AccuracyError as stopped:
+        if not shifts:
+            raise
+        failure = stopped
+    error = min(max(_deviation(motion, shifts, _STEP * tol) * unit / length, _FIELD * tol), 1.0)
+    # The standard strip has its own origin of y, and its own unit in the logarithms.
+    constant = strengths @ (speed * frame.origin.imag + strengths * np.log(unit) / (4 * np.pi))
+    energy, positions = unit**2 * np.array(energies) + constant, start + unit * np.array(shifts)
+    paths = VortexPaths(strip, speed, given, times[: len(shifts)], positions, energy, error, rows)
+    if failure is not None:
+        raise type(failure)(str(failure), paths)
+    if error > max(_LOST, 10 * tol):
+        cause = f"the paths are chaotic: by the end, their error has grown to {error:.1e}"
+        warnings.warn(cause, PrecisionWarning, stacklevel=2)
+    return paths

@@ -1,0 +1,41 @@
+"""How a field's energy changes when the slits' ends move."""
+
+import numpy as np
+
+from .._base.checks import Array
+from .._base.errors import GeometryError
+from ..geometry.strip import Strip
+from ..solvers.interface import Field
+
+
+def refuse_joined(strip: Strip) -> None:
+    if strip._meets:
+        raise GeometryError(
+            "sensitivity is for disjoint slits, not for joined slits: "
+            "an end that moved alone would open its joint"
+        )
+
+
+def energy_gradient(strip: Strip, field: Field, uniform: complex = 0j) -> Array:
+    """Of ∬ |∇u|², where u is this field plus one with a `uniform` gradient. Shape (m, 2).
+
+    The energy is stationary in the charges, so they may ride along with their slit. Each then
+    gains twice the work of the force on it, which is Hadamard's formula with its tip terms.
+    """
+    refuse_joined(strip)
+    if not len(strip.slits):
+        return np.zeros((0, 2), complex)
+    edges = strip._edges
+    layer = field.layer(edges)
+    mesh, (start, span) = layer.mesh, (edges.ends.end(0), edges.ends.span)
+    count, edge = len(strip.slits), np.minimum(mesh.edge_of, len(span) - 1)  # voids are dropped
+    forces = -2 * (layer.outer_gradient(np.arange(mesh.edge[-1] + 1)) + uniform)
+    arms = (mesh.nodes.anchor - start.anchor[edge]) + (mesh.nodes.offset - start.offset[edge])
+    shares = (1 - (along := (arms / span[edge]).real), along)
+    x, y = (
+        np.column_stack([layer.per_edge(w * part)[:count] for w in shares])
+        for part in (forces.real, forces.imag)
+    )
+    # Each charge is stretched too, which the forces between the points leave out.
+    own = layer.per_edge(layer.charges)[:count] / (2 * np.pi * span[:count].conj())
+    return (x + 1j * y + own[:, None] * [-1, 1]) / strip._frame.unit

@@ -1,0 +1,78 @@
+"""Points that carry a number, such as vortices and sources: their rows, and their checks."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base import limits
+from .._base.checks import EPS, Array
+from .._base.errors import GeometryError
+from .segments import nearest_point
+from .strip import Strip
+
+Pairs = tuple[tuple[complex, float], ...]
+_OPEN_REACH = 1e-7  # on the standard strip: further out, an open channel would feel its walls
+
+
+def point_rows(given: Any, name: str, pair: str) -> Array:
+    """Rows x, y, number, from such rows or from (point, number) pairs."""
+    try:
+        rows = np.array(list(given))
+        rows = rows.reshape(0, 2) if rows.size == 0 else rows
+        if rows.dtype.kind not in "iufc" or rows.ndim != 2 or rows.shape[1] not in (2, 3):
+            raise ValueError
+        if rows[:, 1:].imag.any() or (rows.shape[1] == 3 and rows.imag.any()):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise GeometryError(f"{name} must be a list of ({pair}) pairs, not {given!r:.60}") from None
+    y = rows[:, 0].imag if rows.shape[1] == 2 else rows[:, 1].real
+    return np.column_stack((rows[:, 0].real, y, rows[:, -1].real)).astype(float)
+
+
+def parted(rows: Array) -> tuple[Array, Array]:
+    return rows[:, :2].copy().view(complex)[:, 0], rows[:, 2].copy()
+
+
+def as_pairs(rows: Array) -> Pairs:
+    return tuple((complex(x, y), number) for x, y, number in rows.tolist())
+
+
+def at_poles(values: Array, z: Any, rows: Array, singular: Array | complex) -> Array:
+    """The values at the points z, but `singular` at each pole that has a strength."""
+    values = np.asarray(values)
+    for (point, strength), each in zip(
+        as_pairs(rows), np.broadcast_to(singular, len(rows)), strict=True
+    ):
+        if strength:
+            values[np.equal(z, point)] = each
+    return values[()]
+
+
+def checked_poles(given: Any, strip: Strip, noun: str) -> Array:
+    """Rows x, y, strength of points in the channel and off the slits: a "vortex" or "source"."""
+    name = "vortices" if noun == "vortex" else "sources"
+    if not len(rows := point_rows(given, name, "point, strength")):
+        return rows
+    if len(rows) > limits.POLES:
+        raise GeometryError(f"{len(rows):,} {name} are past the limit of {limits.POLES:,}")
+
+    def require(good: Any, cause: str) -> None:
+        if not good.all():
+            raise GeometryError(f"{noun} {good.argmin()} {cause}")
+
+    (z, strengths), (bottom, top), frame = parted(rows), strip.walls, strip._frame
+    require(np.isfinite(rows).all(axis=1), "has a point or strength that is NaN or infinite")
+    require(abs(strengths) < 1e100, "is stronger than 1e100: change the unit")
+    room = np.minimum(z.imag - bottom, top - z.imag)
+    require(room > 4 * EPS * abs(z.imag), "lies on a wall or outside the channel")
+    reach = _OPEN_REACH if frame.open else 1e15
+    require(abs(z - frame.origin) < reach * frame.unit, "lies too far from the slits")
+    rounding = 8 * EPS * abs(strip.slits).max(axis=1, initial=0)
+    for index, point in enumerate(z):
+        if len(
+            hit := np.flatnonzero(abs(point - nearest_point(point, *strip.slits.T)) <= rounding)
+        ):
+            raise GeometryError(f"{noun} {index} lies on slit {hit[0]}", hit[:1])
+        if noun == "vortex" and point in z[:index]:
+            raise GeometryError(f"vortex {index} lies on vortex {(z == point).argmax()}")
+    return rows

@@ -1,0 +1,136 @@
+"""The Schottky-Klein prime function of a circular domain."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import log
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks, limits
+from .._base.checks import EPS, Array
+from .._base.errors import AccuracyError, GeometryError
+from .._base.frozen import Stored
+from ..geometry.frame import not_a_number
+from ..solvers.circles.prime import Prime
+from ..solvers.circles.schwarz import Schwarz, rates
+
+_FEWEST, _ROUNDS, _PROBES = 6, 3, 12
+_SPARE = 1.15  # more modes than the rate asks for: few images are then too shallow for a series
+_SLACK = 1e-9  # of a radius: this far inside a circle, a point is on it
+
+
+def checked_circles(centers: Any, radii: Any) -> tuple[Array, Array]:
+    centers = np.array(checks.points(centers), ndmin=1)
+    if centers.ndim > 1:
+        raise GeometryError(
+            f"centers must be a list of complex numbers, not of shape {centers.shape}"
+        )
+    if len(centers) > (most := limits.CIRCLE_UNKNOWNS // (2 * _FEWEST)):
+        raise GeometryError(f"{len(centers):,} circles are past the limit of {most:,}")
+    radii = checks.per_slit(radii, len(centers), "radii", noun="circle")
+    for good, cause in (
+        (np.isfinite(centers), "has a centre that is NaN or infinite"),
+        (radii > 0, "must have a positive radius"),
+        (radii > 8 * EPS * abs(centers) + 1e-100, "has a radius lost in rounding"),
+        (abs(centers) + radii < 1, "reaches the unit circle, or lies outside it"),
+    ):
+        if not good.all():
+            raise GeometryError(f"circle {good.argmin()} {cause}", [good.argmin()])
+    for pair in np.argwhere(np.triu(abs(centers[:, None] - centers) <= radii[:, None] + radii, 1)):
+        raise GeometryError(f"circle {pair[0]} meets circle {pair[1]}", pair)
+    return centers, radii
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class PrimeFunction(Stored):
+    """ω(ζ, α) for the unit disk without the circles of these `centers` and `radii`.
+
+    It has a simple zero of slope 1 at ζ = α, and ω(ζ, α) = -ω(α, ζ). `tol` and `.error` are
+    relative.
+    """
+
+    centers: Array
+    radii: Array
+    error: float
+    _modes: Array
+    _tol: float
+
+    def __init__(self, centers: ArrayLike, radii: ArrayLike, *, tol: float = 1e-12) -> None:
+        (centers, radii), tol = checked_circles(centers, radii), checks.tolerance(tol)
+        self._become(centers, radii, 0.0, np.zeros(0, int), tol)
+        if not len(radii):
+            return
+        rate, towards = rates(centers, radii)
+        # The hardest points lie in the narrowest gaps.
+        probes = (centers + radii * towards * np.exp(0.3j * rate))[np.argsort(rate)[:_PROBES]]
+        probes = np.concatenate((probes, 1 / probes[abs(probes) > 0.01][:2].conj(), [1, 1j]))
+        wanted, cause = _SPARE * (2 - log(max(tol, 1e-15))) / np.maximum(rate, 1e-9), ""
+        for _ in range(_ROUNDS):
+            share = (limits.CIRCLE_UNKNOWNS / 2 - _FEWEST * len(radii)) / wanted.sum()
+            if share < 1:
+                cause = (
+                    f"circle {rate.argmin()} lies in so narrow a gap, or there are so many, that "
+                    f"they need more than the limit of {limits.CIRCLE_UNKNOWNS:,} unknowns"
+                )
+            if share < 0.7:
+                raise AccuracyError(f"{cause}: ask for a larger tol")
+            self._become(centers, radii, 0.0, (wanted * min(share, 1)).astype(int) + _FEWEST, tol)
+            error, tail = self._measured(probes)
+            vars(self)["error"] = max(error, tail)
+            if tail < tol / 4 or tail < 50 * EPS or cause:
+                break
+            wanted *= np.clip(log(tol / 30) / log(min(tail, 0.1)), 1.15, 2)
+        checks.accurate(self, tol, cause)
+
+    def _become(self, centers: Array, radii: Array, error: float, modes: Array, tol: float) -> None:
+        vars(self).clear()
+        vars(self).update(centers=centers, radii=radii, error=error, _modes=modes, _tol=tol)
+        self.__post_init__()
+
+    def _measured(self, probes: Array) -> tuple[float, float]:
+        """ω(ζ, α) and ω(α, ζ) come from different solves, which know nothing of their symmetry."""
+        count = len(probes)
+        omega, tail = self._prime(probes.repeat(count), np.tile(probes, count))
+        omega, apart = omega.reshape(count, count), abs(probes[:, None] - probes)
+        images = abs(omega) < 1e-3 * apart  # a point and its reflection, where ω vanishes
+        misses = abs(omega + omega.T) / (np.where(images, apart, abs(omega)) + 1e-300)
+        return max(float(misses.max()), 4 * EPS), tail
+
+    @cached_property
+    def _prime(self) -> Prime:
+        return Prime(Schwarz(self.centers, self.radii, self._modes), max(self._tol, 1e-15) / 10)
+
+    def _holds(self, z: Array) -> Array:
+        inside = np.isfinite(z)
+        z = np.where(inside, z, 1)
+        for c, r in zip(
+            self.centers, self.radii * (1 - _SLACK) - 2 * EPS * abs(self.centers), strict=True
+        ):
+            inside &= (abs(z - c) >= r) & (abs(1 - c.conjugate() * z) >= r * abs(z))
+        return inside
+
+    def __call__(self, zeta: ArrayLike, alpha: ArrayLike) -> Any:
+        """For points that broadcast. NaN inside a circle, or inside its reflection."""
+        zeta, alpha = np.broadcast_arrays(checks.points(zeta), checks.points(alpha))
+        if zeta.size > limits.POINTS:
+            raise ValueError(f"{zeta.size:,} pairs are past the limit of {limits.POINTS:,} a call")
+        values = not_a_number(zeta.size, complex).reshape(zeta.shape)
+        inside = self._holds(zeta) & self._holds(alpha)
+        z, a = zeta[inside], alpha[inside]
+        omega, tail = z - a, 0.0
+        if len(self.radii) and len(np.unique(z)) < len(np.unique(a)):
+            omega, tail = self._prime(a, z)
+            omega = -omega
+        elif len(self.radii):
+            omega, tail = self._prime(z, a)
+        values[inside] = omega
+        if tail > 10 * max(self._tol, self.error):
+            raise AccuracyError(
+                f"at these points the error is {tail:.1e}: ask for a smaller tol", values
+            )
+        return values[()]
+
+    def __repr__(self) -> str:
+        return f"<PrimeFunction of {len(self.radii):,} circles: error {self.error:.1e}>"

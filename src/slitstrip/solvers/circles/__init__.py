@@ -1,0 +1,1 @@
+"""The unit disk without some circles: the Schwarz problem, and the prime function from it."""

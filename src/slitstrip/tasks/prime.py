@@ -1,0 +1,60 @@
+"""The prime function of given circles, or of the slits' circular preimage."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base import checks
+from ..geometry.poles import parted, point_rows
+from ..geometry.strip import Strip
+from ..saving.summary import Summary
+from . import options as kinds
+from .options import TOL, Option, Task
+
+
+def _summary(omega: Any) -> Summary:
+    return Summary.of(omega, "", "centers radii")
+
+
+def _run(
+    strip: Strip, circles: Any = None, zeta: Any = None, alpha: Any = None, **options: Any
+) -> tuple[Any, Summary]:
+    from ..maps.preimage import circular_preimage
+    from ..maps.prime import PrimeFunction
+
+    if circles is not None and len(strip.slits):
+        raise ValueError("give slits or circles, not both")
+    if zeta is not None and (alpha is None or np.size(alpha) not in (1, np.size(zeta))):
+        raise ValueError("zeta needs one alpha, or one for each of its points")
+    if circles is None:
+        phi = circular_preimage(strip, **options)
+        omega = PrimeFunction(phi.centers, phi.radii, **options)
+    else:
+        omega = PrimeFunction(*parted(point_rows(circles, "circles", "centre, radius")), **options)
+    summary = _summary(omega)
+    if zeta is not None:
+        zeta, alpha = np.broadcast_arrays(checks.points(zeta).ravel(), checks.points(alpha).ravel())
+        summary.per_point = {"zeta": zeta, "alpha": alpha, "omega": omega(zeta, alpha)}
+    elif np.size(alpha) and alpha is not None:
+        summary.details["alpha"] = checks.points(alpha).ravel()
+    return omega, summary
+
+
+TASK = Task(
+    "prime",
+    "Evaluate the prime function of circles, or of the slits' preimage.",
+    ("--circles 0.5,0,0.1,0,0.5,0.1 --zeta -0.5-0.5i --alpha 1",),
+    (
+        Option(
+            "circles",
+            kinds.VOIDS._replace(from_saved=None),
+            "A file of circles x,y,radius in the unit disk, or those numbers.",
+        ),
+        Option("zeta", kinds.POINTS, "The points ζ, in a file or such as 0.1+0.5i."),
+        Option("alpha", kinds.POINTS, "The point α, or one for each ζ."),
+        TOL,
+    ),
+    _run,
+    {"PrimeFunction": _summary},
+    instead=("circles",),
+)
