@@ -14,6 +14,7 @@ sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for its geometri
 import kernels
 import lines
 import maps
+import page
 import peers
 import poles
 import processes
@@ -39,6 +40,7 @@ SECTIONS = {
     "boards": lines.boards,
     "voids": peers.voids,
     "command": processes.command,
+    "page": page.dragging,
     "batch": processes.batch,
 }
 

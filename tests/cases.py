@@ -1,11 +1,13 @@
 """Geometries, independent reference values and exact formulas for the tests."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy.special import ellipkm1
 from typer.testing import CliRunner
 
@@ -15,6 +17,7 @@ from slitstrip.cli.arguments import gather_lists
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
+NUMBER = r"([+-]?\d+\.?\d*(?:e[+-]\d+)?)"
 HALF = np.pi / 2
 TOLS = 1e-4, 1e-6, 1e-8, 1e-10, 1e-12
 
@@ -85,6 +88,18 @@ def upright_capacity(s):
 
 def level_capacity(s):
     return 4 * k_ratio(np.tanh(s), 1 / np.cosh(s))
+
+
+def assert_shown(shown, printed):
+    """The same words, and numbers that differ only by rounding. Dots stand for anything."""
+    parts = re.split(NUMBER, shown)
+    words = (r"\s*".join(map(re.escape, ["", *part.split(), ""])) for part in parts[::2])
+    pattern = NUMBER.join(words).replace(re.escape("..."), ".*?")
+    found = re.fullmatch(pattern, printed, re.DOTALL)
+    assert found, f"expected\n{shown}\nbut got\n{printed}"
+    for expected, actual in zip(map(float, parts[1::2]), map(float, found.groups()), strict=True):
+        noise = max(abs(expected), abs(actual)) <= 1e-12
+        assert noise or actual == pytest.approx(expected, rel=2e-9, abs=0), printed
 
 
 def assert_honest(true_error, result, tol):

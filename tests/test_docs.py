@@ -9,27 +9,14 @@ from contextlib import redirect_stdout
 
 import pytest
 import typer
-from cases import ROOT, command
+from cases import ROOT, assert_shown, command
 from matplotlib import pyplot
 
 import slitstrip as ss
 from slitstrip.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NUMBER = r"([+-]?\d+\.?\d*(?:e[+-]\d+)?)"
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-
-
-def assert_shown(shown, printed):
-    """The same words, and numbers that differ only by rounding. Dots stand for anything."""
-    parts = re.split(NUMBER, shown)
-    words = (r"\s*".join(map(re.escape, ["", *part.split(), ""])) for part in parts[::2])
-    pattern = NUMBER.join(words).replace(re.escape("..."), ".*?")
-    found = re.fullmatch(pattern, printed, re.DOTALL)
-    assert found, f"the manual shows\n{shown}\nfor\n{printed}"
-    for expected, actual in zip(map(float, parts[1::2]), map(float, found.groups()), strict=True):
-        noise = max(abs(expected), abs(actual)) <= 1e-12
-        assert noise or actual == pytest.approx(expected, rel=2e-9, abs=0), printed
 
 
 def run_block(kind, text, names):

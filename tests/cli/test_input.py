@@ -8,7 +8,7 @@ import pytest
 from cases import ROOT, command, output, run
 
 import slitstrip as ss
-from slitstrip.cli.tables import fitted
+from slitstrip.tasks.tables import fitted
 
 FILE = ROOT / "examples" / "four.csv"
 PROBLEM = {"slits": [[0, 0.5, 1, 0.5], [2, 1, 3, 0.3]], "walls": [0, 2], "names": ["=a", "Total"]}

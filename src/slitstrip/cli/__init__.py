@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..tasks import TASKS
-from . import batch, commands
+from . import batch, commands, serve
 from .arguments import gather_lists
 
 app = typer.Typer(
@@ -47,6 +47,7 @@ def _root(
 for _task in TASKS.values():
     app.command(_task.command)(commands.command(_task))
 app.command("batch")(batch.batch)
+app.command("serve")(serve.serve)
 
 
 def main() -> None:

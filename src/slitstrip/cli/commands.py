@@ -14,12 +14,12 @@ from .._base.errors import CollisionError
 from ..geometry.strip import LabelledStrip, Strip, slit_count
 from ..reading import source, units
 from ..reading.geometry import walls_in
-from ..saving.atomic import check_output
+from ..saving.atomic import check_output, replacing
 from ..saving.summary import Summary
 from ..tasks import files
 from ..tasks.options import PAIR, SWITCH, TEXT, Context, Kind, Option, Task
+from ..tasks.tables import as_text, fitted
 from .console import reporting_errors, say, showing_progress
-from .tables import as_text, fitted
 
 _PICTURES = ".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps"
 _PATH = Kind(str, "PATH")
@@ -70,7 +70,8 @@ def _deliver(result: Any, summary: Summary, flags: dict[str, Any]) -> None:
             if flags["plot"]:
                 from .. import plot
 
-                plot.write(result, flags["plot"], flags["plot"].rpartition(".")[2].lower(), summary)
+                with replacing(flags["plot"]) as file:
+                    plot.write(result, summary, file, flags["plot"].rpartition(".")[2].lower())
     finally:
         if flags["json"]:
             print(json.dumps(summary.to_json(), allow_nan=False))

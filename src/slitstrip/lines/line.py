@@ -1,7 +1,8 @@
 """A solved transmission line: its matrices, its modes, and its network."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from .._base.checks import Array
 from .._base.frozen import Stored, frozen
 from ..geometry.strip import Strip
 from ..solvers.layers.section import Media
+from ..solvers.layers.solve import field
 from . import materials, network, stack
 from .materials import ELECTRIC, FREE_SPACE, LIGHT, MAGNETIC
 from .metal import Metal
@@ -172,6 +174,14 @@ class Stripline(Stored):
             checks.positive(reference, "reference"),
         )
         return network.scattering(*self._per_metre(frequencies), length, reference)
+
+    @cached_property
+    def _driven(self) -> tuple[Array, Callable[[Array], Array]]:
+        """For pictures: levels with the first signal at 1, or a pair at ±1, and their potential."""
+        levels, count = np.zeros(self.strip._count), 1 + (len(self.signals) == 2)
+        levels[self.signals[:count]] = [1, -1][:count]
+        potential = field(self.strip, self._media[0], levels).potential
+        return levels, partial(self.strip._frame.evaluate, potential, dtype=float)
 
     @property
     def _left_out(self) -> list[str]:

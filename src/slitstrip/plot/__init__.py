@@ -1,8 +1,7 @@
 """Figures of results. No solver imports this."""
 
-from typing import Any
+from typing import Any, BinaryIO
 
-from .._base.checks import Path
 from ..fields.capacity import Condenser
 from ..fields.harmonic import Laplace
 from ..fields.heat import Conduction
@@ -12,7 +11,6 @@ from ..geometry.strip import Strip
 from ..lines.line import Stripline
 from ..maps.conformal import CircularPreimage, Preimage
 from ..maps.prime import PrimeFunction
-from ..saving.atomic import replacing
 from ..saving.summary import Summary
 from . import contours, frame, lines, maps, prime, streams
 
@@ -61,7 +59,7 @@ def draw(result: Any, axes: Any = None, *, sensitivity: bool = False) -> Any:
     return axes
 
 
-def figure_of(result: Any, summary: Summary) -> Any:
+def _figure(result: Any, summary: Summary) -> Any:
     """With what else the summary holds: a sweep of a line's loss, a sensitivity, or an α."""
     from matplotlib.figure import Figure
 
@@ -78,7 +76,5 @@ def figure_of(result: Any, summary: Summary) -> Any:
     return figure
 
 
-def write(result: Any, path: Path, image_format: str, summary: Summary) -> None:
-    figure = figure_of(result, summary)
-    with replacing(path) as file:
-        figure.savefig(file, format=image_format, dpi=130, bbox_inches="tight")
+def write(result: Any, summary: Summary, file: BinaryIO, image_format: str) -> None:
+    _figure(result, summary).savefig(file, format=image_format, dpi=130, bbox_inches="tight")

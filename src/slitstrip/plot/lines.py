@@ -8,7 +8,6 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.ticker import EngFormatter
 
 from ..lines.line import Stripline
-from ..solvers.layers.solve import field
 from . import bodies
 from .contours import Canvas
 from .frame import as_lines, draw_walls
@@ -43,9 +42,8 @@ def _title(line: Stripline) -> str:
 
 def draw_line(line: Stripline, axes: Any) -> None:
     strip, media, pair = line.strip, line._media[0], len(line.signals) == 2
-    levels, canvas = np.zeros(strip._count), Canvas(strip, rows=media.heights.tolist())
-    levels[line.signals[: 1 + pair]] = [1, -1][: 1 + pair]
-    values = strip._frame.evaluate(field(strip, media, levels).potential, canvas.z, float)
+    (levels, potential), canvas = line._driven, Canvas(strip, rows=media.heights.tolist())
+    values = potential(canvas.z)
     draw_walls(strip, axes, to_scale=True)
     _draw_media(line, axes, canvas)
     style = {"cmap": _SIGNED if pair else _POSITIVE, "linewidths": 0.9, "zorder": 2}

@@ -33,12 +33,12 @@ def name_of(path: Path) -> str:
 
 
 @contextmanager
-def contents(path: Path) -> Iterator[bytes]:
-    """The file's bytes. Whatever is refused meanwhile gets the file's name."""
+def contents(path: Path, data: bytes | None = None) -> Iterator[bytes]:
+    """The file's bytes, unless they are given. A refusal meanwhile gets the file's name."""
     try:
-        if path == "-":
+        if data is None and path == "-":
             data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
-        else:
+        elif data is None:
             with open(path, "rb") as file:
                 data = file.read(limits.FILE_BYTES + 1)
         if len(data) > limits.FILE_BYTES:

@@ -4,7 +4,7 @@ import io
 import os
 import zipfile
 from contextlib import suppress
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ..saving import exports
 from ..saving.atomic import replacing
 from ..saving.summary import Summary
 from . import TASKS, summarise
-from .options import Option
+from .options import DRAWN, Option
 
 _EXPORTS = {".json": exports.write_json, ".csv": exports.write_csv, ".mat": exports.write_mat}
 SUFFIXES = (".npz", *_EXPORTS)
@@ -51,7 +51,7 @@ def _saved_problem(data: bytes, walls: Any, joined: Any) -> Problem:
     for name, plain in ("conductivity", np.inf), ("roughness", 0):
         if rest.get(name) == plain:
             del rest[name]
-    for name in rest.keys() & {"voids", "vortices", "sources"}:
+    for name in rest.keys() & {*DRAWN}:
         rest[name] = [(point.real, point.imag, number) for point, number in rest[name]]
     if rest.get("values", ()) is None:
         rest["from_function"] = rest.pop("values")
@@ -74,16 +74,25 @@ def _setting(option: Option, saved: Any) -> Any:
 
 
 def problem(
-    path: Path, walls: Any, joined: Any, encoding: str | None, options: tuple[Option, ...] = ()
+    path: Path,
+    walls: Any,
+    joined: Any,
+    encoding: str | None,
+    options: tuple[Option, ...] = (),
+    data: bytes | None = None,
 ) -> tuple[Problem, dict[str, Any]]:
-    """With the settings of these options, if the file is our own output. The rest is warned of."""
-    with contents(path) as data:
+    """With the settings of these options, if the file is our own output. The rest is warned of.
+
+    If its `data` are given, `path` only names the file.
+    """
+    with contents(path, data) as data:
         found = (
             _saved_problem(data, walls, joined)
             if _is_saved(data)
             else read_problem(data, walls, joined, encoding)
         )
-        saved = _SAVED.keys() & found.rest.keys() if found.own or "layers" in found.rest else ()
+        whole = found.own or found.rest.keys() & {"layers", *DRAWN}
+        saved = _SAVED.keys() & found.rest.keys() if whole else ()
         known = _SAVED | {option.name: option for option in options if option.name in _SAVED}
         settings = {name: _setting(known[name], found.rest[name]) for name in sorted(saved)}
     settings = {name: value for name, value in settings.items() if value is not None}
@@ -112,17 +121,21 @@ def read(
     return problem(path, walls, joined, encoding)[0].strip
 
 
+def export(result: Any, suffix: str, summary: Summary | None, file: BinaryIO) -> None:
+    if suffix == ".npz":
+        from ..saving import archive
+
+        archive.write(result, file)
+    else:
+        _EXPORTS[suffix](result, summary or summarise(result), file)
+
+
 def write(result: Any, path: Path, summary: Summary | None) -> None:
     suffix = os.path.splitext(path)[1].lower()
     if suffix not in SUFFIXES:
         raise ValueError(f"{os.fspath(path)}: the name must end in one of {', '.join(SUFFIXES)}")
     with replacing(path) as file:
-        if suffix == ".npz":
-            from ..saving import archive
-
-            archive.write(result, file)
-        else:
-            _EXPORTS[suffix](result, summary or summarise(result), file)
+        export(result, suffix, summary, file)
 
 
 def save(result: object, path: Path) -> None:

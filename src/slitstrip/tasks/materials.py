@@ -63,7 +63,7 @@ def _rows(values: Any) -> list[list[float]]:
 
 LAYERS = Option(
     "layers",
-    Kind(list[str], "LIST", _layers, from_saved=_rows),
+    Kind(list[str], "LIST", _layers, from_saved=_rows, files=True),
     "A file of layers, or low,high,permittivity[,loss tangent] for each.",
 )
 OPTIONS = (

@@ -33,6 +33,7 @@ class Kind(NamedTuple):
     from_flag: Callable[[Any, Context], Any] = _same
     from_json: Callable[[Any, Context], Any] = _same
     from_saved: Callable[[Array], Any] | None = None  # None if it is no part of the problem
+    files: bool = False  # whether `from_flag` may read a file that the flag names
 
 
 class Option(NamedTuple):
@@ -151,7 +152,9 @@ def _rows(read: Callable[..., Array], last: str) -> Kind:
         values = [kind(part, context) for part, kind in zip(parts, kinds, strict=False)]
         return np.reshape(values, (-1, width))
 
-    return Kind(list[str], "LIST", from_flag, _flattened, lambda values: values.reshape(-1, 3))
+    return Kind(
+        list[str], "LIST", from_flag, _flattened, lambda values: values.reshape(-1, 3), True
+    )
 
 
 def _pairs(value: Any, context: Context) -> Array:
@@ -215,9 +218,10 @@ REALS = Kind(list[str], "LIST", _numbers, from_saved=np.ravel)
 CIRCULATIONS = REALS._replace(from_flag=_circulations)
 COMPLEXES = Kind(list[str], "LIST", _numbers, _pairs, _complex)
 INDICES = Kind(list[str], "LIST", _bodies, from_saved=_indices)
-POINTS = Kind(list[str], "POINTS", _points, _pairs)
+POINTS = Kind(list[str], "POINTS", _points, _pairs, files=True)
 VOIDS, POLES = _rows(read_voids, "radius"), _rows(read_poles, "strength")
 
+DRAWN = "voids", "vortices", "sources"  # options that are rows x, y and a number
 TOL = Option("tol", REAL, "The relative accuracy.", 1e-12)
 AT = Option("at", POINTS, "Evaluate at the points x,y in this file, or at points such as 1+0.5i.")
 VORTICES = Option("vortices", POLES, "A file of x,y,anticlockwise strength, or those numbers.")

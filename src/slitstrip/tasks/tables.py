@@ -56,9 +56,13 @@ def _aligned(rows: Sequence[Sequence[str]], left: int = 0) -> str:
     )
 
 
+def heading(name: str) -> str:
+    return _SINGULAR.get(name, name.removesuffix("s")).replace("_", " ")
+
+
 def _columns(columns: dict[str, Any], digits: int, fit: Fit) -> str:
     columns = flattened(columns)
-    header = [_SINGULAR.get(name, name.removesuffix("s")).replace("_", " ") for name in columns]
+    header = [*map(heading, columns)]
     values = zip(*columns.values(), strict=True)
     rows = [header, *([_number(value, digits) for value in row] for row in values)]
     shown = fit(rows) if fit else rows

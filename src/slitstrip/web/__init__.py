@@ -1,0 +1,1 @@
+"""The page of `slitstrip serve`, and its server."""

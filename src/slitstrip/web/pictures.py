@@ -1,0 +1,168 @@
+"""A result as the page paints it: a grid of shades and some lines, over a box of the strip."""
+
+from base64 import b64encode
+from typing import Any, NamedTuple
+
+import numpy as np
+from contourpy import contour_generator
+
+from .._base import checks
+from .._base.checks import Array
+from ..fields.capacity import Condenser
+from ..fields.harmonic import Laplace
+from ..fields.heat import Conduction
+from ..fields.stream import Flow
+from ..geometry.solids import solids
+from ..lines.line import Stripline
+
+Picture = dict[str, Any]
+_UNITS = 16384  # lines are whole numbers, so many to a side of their box
+_MOST_POINTS, _LEVELS, _ROWS = 160_000, 24, 14
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    def lines(self, lines: Any) -> list[list[int]]:
+        """Each as x, y, x, y…, and broken where a point is missing."""
+        z = np.concatenate([np.zeros(0), *(np.append(line, np.nan) for line in lines)])
+        xy = (np.column_stack((z.real, z.imag)) - self[:2]) / np.subtract(self[2:], self[:2])
+        whole = np.clip(np.nan_to_num(xy) * _UNITS, -1e8, 1e8).round().astype(int).ravel().tolist()
+        stops = np.flatnonzero(~np.isfinite(z)).tolist()
+        spans = zip([-1, *stops], stops, strict=False)
+        return [whole[2 * start + 2 : 2 * stop] for start, stop in spans if stop - start > 2]
+
+
+def _contours(z: Array, values: Array, levels: Array) -> list[Array]:
+    """With the higher values on their left."""
+    traced = contour_generator(z.real, z.imag, np.ma.masked_invalid(values), line_type="Separate")
+    return [np.asarray(line) @ [1, 1j] for level in levels for line in traced.lines(level)]
+
+
+def _extent(values: Array, spared: float) -> tuple[float, float]:
+    """The range, without this percentage at each end."""
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, [spared, 100 - spared]) if len(known) else (0, 0)
+    return float(low), float(high)
+
+
+def _shades(values: Array, low: float, high: float, label: str) -> Picture:
+    """One byte a point, from the top row down; 0 is outside the domain."""
+    if signed := low < -0.02 * high and high > -0.02 * low and label == "potential":
+        low, high = -max(-low, high), max(-low, high)
+    shares = np.clip((values[::-1] - low) / ((high - low) or 1), 0, 1)
+    shades = np.where(np.isnan(shares), 0, 1.5 + 254 * shares).astype(np.uint8)
+    scale = {"range": [low, high], "label": label, "signed": signed or label == "temperature"}
+    return scale | {"shades": b64encode(shades.tobytes()).decode(), "shape": shades.shape}
+
+
+def _scalar(
+    z: Array, box: Box, values: Array, label: str, spared: float = 0, given: Any = ()
+) -> Picture:
+    """The `given` values are taken on the slits, which the grid misses."""
+    low, high = _extent(np.append(values, given), spared)
+    levels = low + (high - low) * (np.arange(_LEVELS) + 0.5) / _LEVELS
+    flat = high - low <= 1e-9 * max(-low, high)
+    return _shades(values, low, high, label) | {
+        "lines": box.lines([] if flat else _contours(z, values, levels))
+    }
+
+
+def _flow(flow: Flow, z: Array, box: Box) -> Picture:
+    psi = flow.stream_function(z)
+    low, high = _extent(psi, 0.2 * bool(flow._poles))
+    step = (high - low) / (_LEVELS + 8)
+    if (flux := abs(flow._sources[:, 2]).max(initial=0)) > step > 0:  # go on across its cut
+        step = flux / np.ceil(flux / step)
+    for point, _ in flow.sources:
+        if 0 < (column := np.searchsorted(z[0].real, point.real)) < z.shape[1]:
+            psi[z[:, 0].imag < point.imag + abs(z[1, 0] - z[0, 0]), column] = np.nan
+    lines = _contours(z, psi, np.arange(low + step / 2, high, step)) if step else []
+    speed = abs(flow.velocity(z[::2, ::2]))
+    return _shades(speed, 0, _extent(speed, 1)[1], "speed") | {
+        "lines": box.lines(lines),
+        "directed": True,
+    }
+
+
+def _map(phi: Any, box: Box, columns: int) -> Picture:
+    (bottom, top), frame = phi.strip.walls, phi.strip._frame
+    step = (top - bottom) / _ROWS
+    left, right = min(box.left, -7 * frame.unit), max(box.right, 7 * frame.unit)
+    step *= 2.0 ** np.ceil(np.log2(max((right - left) / step / 160, 1)))
+    x = step * np.arange(np.floor(left / step) - 3, right / step + 4)
+    along = np.union1d(np.linspace(x[0], x[-1], 200), np.linspace(box.left, box.right, 2 * columns))
+    grids = [
+        x[:, None] + 1j * np.linspace(bottom, top, 40 + columns // 2),
+        along + 1j * np.linspace(bottom, top, _ROWS + 1)[1:-1, None],
+    ]
+
+    def in_disk(xi: Array) -> Array:
+        return np.tanh((xi - 1j * frame.origin.imag) / (2 * frame.unit))
+
+    disk, holes = Box(-1, -1, 1, 1), in_disk(phi._outline(96)[0])
+    return {
+        "lines": box.lines(line for grid in grids for line in phi.from_ellipses(grid)),
+        "disk": {
+            "lines": disk.lines(
+                line
+                for grid in grids
+                for line in in_disk(grid[:, ::2] if grid is grids[1] else grid)
+            ),
+            "holes": disk.lines(holes),
+        },
+    }
+
+
+def picture(result: Any, view: dict[str, Any]) -> Picture:
+    """`view` has the page's `box`, and how many `columns` it wants across it."""
+    left, low, right, high = (checks.finite(each, "the view") for each in view["box"])
+    strip, columns = result.strip, int(np.clip(checks.finite(view["columns"], "columns"), 8, 800))
+    box = Box(left, max(low, strip.walls[0]), right, min(high, strip.walls[1]))
+    if box.top <= box.bottom or right <= left:
+        return {"box": [left, low, right, high], "lines": [], "solids": []}
+    rows = np.clip(columns * (box.top - box.bottom) / (right - left), 8, _MOST_POINTS // columns)
+    z = (
+        np.linspace(left, right, columns | 1)
+        + 1j * np.linspace(box.bottom, box.top, int(rows) | 1)[:, None]
+    )
+    if isinstance(result, Flow):
+        own = _flow(result, z, box)
+    elif isinstance(result, Conduction):
+        own = _scalar(z, box, result.temperature(z), "temperature")
+    elif isinstance(result, Stripline):
+        own = _scalar(z, box, result._driven[1](z), "potential")
+    elif isinstance(result, Condenser):
+        own = _scalar(z, box, result.potential(z), "potential", given=[0, *result.levels])
+    elif isinstance(result, Laplace):
+        own = _scalar(z, box, result.potential(z), "potential", 0.1 * bool(result.sources))
+    else:
+        own = _map(result, box, columns)
+    return own | {"box": box, "solids": box.lines(each.outline for each in solids(strip))}
+
+
+def section(line: Stripline, shape: float) -> Picture:
+    """A line's own geometry, and a box of this height over width that holds it."""
+    strip, (heights, permittivities) = line.strip, line._media[0]
+    (bottom, top), z = strip.walls, strip.slits[np.isin(strip.bodies, line.signals)]
+    height = top - bottom if top < np.inf else 2.2 * (strip.slits.imag.max() - bottom)
+    width = max(1.25 * height / shape, np.ptp(z.real) + 1.5 * height)
+    x, y = (
+        (z.real.min() + z.real.max()) / 2,
+        bottom + (height if top < np.inf else 0.84 * width * shape) / 2,
+    )
+    return {
+        "box": [x - width / 2, y - width * shape / 2, x + width / 2, y + width * shape / 2],
+        "slits": strip.slits.view(float).tolist(),
+        "walls": [bottom, top if top < np.inf else None],
+        "layers": [
+            [float(y), float(e)] for y, e in zip([bottom, *heights], permittivities, strict=True)
+        ],
+        "unit": line.unit,
+        "stack": [
+            [*map(float, (low, min(high, 1e300), *rest))] for low, high, *rest in line.layers
+        ],
+    }
