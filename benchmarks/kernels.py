@@ -13,7 +13,7 @@ from yardstick import best, duration, fmmlib, once, paper_nodes, table
 
 import slitstrip as ss
 from slitstrip.geometry.frame import Points
-from slitstrip.sums.far import direct, plan
+from slitstrip.sums.far import direct
 from slitstrip.sums.far.plan import CAUCHY, LOG, PLANAR, Sum
 from slitstrip.sums.machine import threads
 from slitstrip.sums.machine.lanes import WIDTH, at, spread, total
@@ -72,7 +72,7 @@ def break_even() -> None:
             z = (slits[:, :1] + (slits[:, 1:] - slits[:, :1]) * np.linspace(0, 1, 16)).ravel()
             yield [count, *(ratio(mode, z) for mode in (CAUCHY, LOG, PLANAR))]
 
-    table(f"points (switch at {plan.BREAK_EVEN}) | Cauchy | logarithm | planar", rows())
+    table("points | Cauchy | logarithm | planar", rows())
 
 
 @numba.njit(fastmath={"contract"})

@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 
 import pytest
 import typer
-from cases import ROOT, assert_shown, command
+from cases import ROOT, assert_shown, run
 from matplotlib import pyplot
 
 import slitstrip as ss
@@ -28,8 +28,8 @@ def run_block(kind, text, names):
         assert_shown(example.want, printed.getvalue())
     if kind == "console" or (kind == "sh" and text.startswith("slitstrip")):
         line, _, shown = text.removeprefix("$ ").partition("\n")
-        done = command(*shlex.split(line)[1:])
-        assert done.returncode == 0, done.stderr
+        done = run(*shlex.split(line)[1:])
+        assert done.exit_code == 0, done.stderr
         assert_shown(shown if kind == "console" else "...", done.stdout)
 
 

@@ -34,7 +34,7 @@ def test_the_cache_follows_helpers_and_survives_damage(tmp_path):
         from slitstrip.sums.near.blocks import BlockDiagonal, multiply
         first, out = np.arange(2), np.zeros(1)
         with progress.listening(lambda stage, _: print(stage)):
-            multiply(0, 1, BlockDiagonal(first, first, first, np.ones(1)), np.ones(1), out)
+            multiply(0, 1, BlockDiagonal(first, 8 * first, first, np.ones(8)), np.ones(8) / 8, out)
         print(out[0])
     """
 

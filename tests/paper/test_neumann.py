@@ -36,7 +36,7 @@ def test_the_kernel_recovers_an_analytic_function(direction):
 
 
 def test_a_gmres_failure_is_raised(monkeypatch):
-    monkeypatch.setattr(krylov, "restarted", lambda _, __, right, goal: (0 * right, 1e-3, 600))
+    monkeypatch.setattr(krylov, "restarted", lambda _, __, right, goal: (0 * right, right, 600))
     kernel = ss.NeumannKernel([star(0)])
     with pytest.raises(ss.AccuracyError, match="GMRES"):
         kernel.solve(kernel.points.real)

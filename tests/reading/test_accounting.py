@@ -94,7 +94,7 @@ def test_what_could_be_misread(saved, text, words):
         ("# xmin xmax ymin ymax\n" + ROWS, "line 1: taken for a title or comment"),
         ("Channel with two plates\n" + ROWS, "line 1: taken for a title"),
         ("x1 y1 x2 y2\n2 .1 3 .1\n4 .2 7 .3\n6 .3 10 .4", "line 4: it is the sum"),
-        ('{"slits": [[0, 0, 1, 0]], "bottom": -1, "voids": [[3, 0, 1]]}', "bottom, voids"),
+        ('{"slits": [[0, 0, 1, 0]], "bottom": -1, "voids": [[3, 0, 1]]}', "voids, bottom"),
         (octave(slits=ROWS, spare="1 2 3 4"), "not used.*spare"),
         ('[{"name": "Щель", "z1": 0, "z2": 1}]'.encode("cp1251"), "Windows-1252"),
     ],

@@ -11,7 +11,7 @@ ANSWER = np.linalg.solve(MATRIX, RIGHT)
 
 
 def test_gmres():
-    cycle = krylov.gmres(MATRIX.dot, RIGHT, 1e-13, 90)
+    cycle = krylov.gmres(lambda x, _: MATRIX @ x, RIGHT, 1e-13, 90)
     assert cycle.residual <= 1e-13
     assert abs(cycle.solution - ANSWER).max() < 1e-12
 
@@ -26,5 +26,21 @@ def test_block_lu(monkeypatch):
 def test_the_coarse_level_keeps_the_step_count_flat(monkeypatch, count):
     steps, real = [], krylov.restarted
     monkeypatch.setattr(krylov, "restarted", lambda *a: steps.append(real(*a)) or steps[-1])
-    ss.capacity(lattice(count))
+    ss.condenser(lattice(count))
     assert 0 < sum(found[2] for found in steps) <= 22
+
+
+def test_gmres_by_blocks_gives_up_rather_than_be_wrong():
+    labels, right = np.arange(len(RIGHT)) // 7 % 3, RIGHT[:, None].copy()
+    assert abs(dense.by_blocks(MATRIX, labels, right, 1e-12)[:, 0] - ANSWER).max() < 1e-11
+    assert dense.by_blocks(MATRIX, labels, right, 1e-30) is None
+
+
+def test_a_stack_of_plates_is_solved_in_patches(monkeypatch):
+    steps, real = [], krylov.restarted
+    monkeypatch.setattr(krylov, "restarted", lambda *a: steps.append(real(*a)) or steps[-1])
+    charges = ss.condenser(
+        [(-2 + 0.01j * k, 2 + 0.01j * k) for k in range(-20, 21)], tol=1e-8
+    ).charges
+    assert abs(charges - charges[::-1]).max() < 1e-7
+    assert 0 < sum(found.steps for found in steps) <= 100

@@ -13,7 +13,7 @@ import slitstrip as ss
 from slitstrip.geometry.frame import Points
 from slitstrip.sums.far import direct
 from slitstrip.sums.far.plan import CAUCHY, LOG, PLANAR, Sum
-from slitstrip.sums.machine import lanes, threads
+from slitstrip.sums.machine import lanes, logarithm, threads
 
 
 def terms(mode, z, sources, q):
@@ -53,7 +53,8 @@ def test_the_vector_logarithm():
     @numba.njit
     def logs(x):
         for k in range(0, len(x), lanes.WIDTH):
-            lanes.store(x, k, lanes.log(lanes.load(x, k)))
+            whole, s = logarithm.reduced(lanes.load(x, k))
+            lanes.store(x, k, (whole + logarithm.artanh(s)) * 2.0)
         return x
 
     x = np.append(np.logspace(-280, 280, 4000), np.linspace(0.5, 2, 4000))

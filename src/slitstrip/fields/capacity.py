@@ -14,8 +14,11 @@ from .._base.errors import AccuracyError
 from .._base.frozen import Stored, complex_valued, frozen, real_valued
 from ..geometry.frame import Points
 from ..geometry.strip import Strip, as_strip, slit_count
+from ..solvers import default
 from ..solvers.interface import Field, Method, Options
 from .sensitivity import energy_gradient
+
+_FEW = 500  # slits of a matrix whose charges all fit in memory at once
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +73,13 @@ def scaled(vectors: Array, factor: float) -> Array:
     return np.where(np.isinf(vectors), vectors, np.where(np.isinf(vectors), 0, vectors) * factor)
 
 
+def _checked_levels(strip: Strip, levels: ArrayLike) -> Array:
+    levels = strip._per_body(levels, "levels")
+    if levels.any() and not 1e-100 < abs(levels).max() < 1e100:
+        raise ValueError("the largest level must be between 1e-100 and 1e100: change the unit")
+    return levels
+
+
 def condenser(
     strip: Strip | Any,
     levels: ArrayLike = 1,
@@ -86,9 +96,7 @@ def condenser(
     """
     strip = as_strip(strip)
     solver, options = methods.for_field(strip, method, tol, nodes, ratio)
-    levels = strip._per_body(levels, "levels")
-    if levels.any() and not 1e-100 < abs(levels).max() < 1e100:
-        raise ValueError("the largest level must be between 1e-100 and 1e100: change the unit")
+    levels = _checked_levels(strip, levels)
     field, charges, _, error, cause = solver.condenser(strip, levels, options, False)
     return options.enforced(Condenser(strip, levels, charges, error, field), cause)
 
@@ -102,7 +110,13 @@ def capacity(
     nodes: int | None = None,
     ratio: float | None = None,
 ) -> float:
-    """The capacity ∬ |∇u|² of `condenser(strip, levels)`."""
+    """The capacity ∬ |∇u|² of `condenser(strip, levels)`, found faster for want of a field."""
+    strip = as_strip(strip)
+    solver, options = methods.for_field(strip, method, tol, nodes, ratio)
+    if solver is default:
+        found = default.energies(strip, _checked_levels(strip, levels)[:, None], options.tol)
+        if found is not None:
+            return float(found[0, 0])
     return condenser(strip, levels, tol=tol, method=method, nodes=nodes, ratio=ratio).capacity
 
 
@@ -142,6 +156,10 @@ def capacitance_matrix(
     """
     strip = as_strip(strip)
     solver, options = methods.for_field(strip, method, tol, nodes, ratio)
+    if solver is default and strip._count <= _FEW:
+        matrix = default.energies(strip, np.eye(strip._count), options.tol)
+        if matrix is not None:
+            return (matrix + matrix.T) / 2
     found = capacitances(strip, solver, options)
     try:
         return options.enforced(found, found.cause).matrix

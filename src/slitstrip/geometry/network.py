@@ -35,13 +35,15 @@ class Network(NamedTuple):
 
 
 def components(count: int, first: Array, second: Array) -> Array:
-    """Labels in the order of each component's first member."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    labels = connected_components(graph, directed=False)[1]
-    return np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
+    """Labels in the order of each component's first member. SciPy's take 0.5 ms for a square."""
+    lowest = np.arange(count)
+    while (apart := lowest[first] != lowest[second]).any():
+        first, second = first[apart], second[apart]
+        roots = lowest[first], lowest[second]
+        np.minimum.at(lowest, np.maximum(*roots), np.minimum(*roots))
+        while (lowest != (further := lowest[lowest])).any():
+            lowest = further
+    return (np.cumsum(lowest == np.arange(count)) - 1)[lowest]
 
 
 class _Contacts(NamedTuple):

@@ -57,13 +57,13 @@ class Kernel:
     def _solve(self, gamma: Array) -> NeumannSolution:
         right = -self._m(gamma).ravel()
         size = max(krylov.norm(right), 0.01 * krylov.norm(gamma.ravel()))
-        rho, residual, steps = krylov.restarted(
-            lambda x: x - self._n(x.reshape(gamma.shape)).ravel(),
+        rho, rest, steps = krylov.restarted(
+            lambda x, _: x - self._n(x.reshape(gamma.shape)).ravel(),
             lambda x: x,
             right,
             2 * _GMRES_TOL * size,
         )
-        if not residual <= 1e3 * _GMRES_TOL * size:
+        if not (residual := krylov.norm(rest)) <= 1e3 * _GMRES_TOL * size:
             raise AccuracyError(
                 f"GMRES stopped at a relative residual of {residual / size:.1e} after {steps} "
                 "steps: the curves need more nodes, or are too thin or too close"

@@ -1,14 +1,18 @@
 """The default method: every problem is put to the slits themselves."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from .._base.checks import Array
+from .._base.errors import AccuracyError
 from ..geometry.edges import Edges
 from ..geometry.frame import HALF_HEIGHT, Points
 from ..geometry.strip import Strip
 from .interface import Charged, Mapped, Motion, Options, Streamed
 from .mapping import solve as mapping
 from .mapping.ratio import ratio_for
+from .slits import energy
 from .slits.equations import Floating
 from .slits.solve import solve
 
@@ -33,6 +37,19 @@ def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Ch
     if whole is not None and edges.mirrored:
         whole = np.subtract(*np.hsplit(edges.own(whole), 2))
     return Charged(found.density, charges, whole, found.error, found.cause)
+
+
+def energies(strip: Strip, levels: Array, tol: float) -> Array | None:
+    """levelsᵀ C levels by a shortcut, or None where `condenser` must find them."""
+    if strip._meets or not levels.any():
+        return None
+    edges = strip._edges
+    with suppress(AccuracyError):  # a limit on size
+        found = energy.energies(
+            edges, np.vstack((levels, -levels)) if edges.mirrored else levels, tol
+        )
+        return found if found is None else found / (1 + edges.mirrored)
+    return None
 
 
 def _kutta_margin(edges: Edges, tips: Array) -> float:

@@ -5,9 +5,11 @@ from scipy.linalg import lapack
 
 from .._base import progress
 from .._base.checks import Array
+from . import krylov
 
 _WHOLE = 3200
 _BLOCK = 800
+_STEPS = 50
 
 
 class Factors:
@@ -41,3 +43,28 @@ class Factors:
         for block in reversed(self._blocks):
             x[block] -= matrix[block, block.stop :] @ x[block.stop :]
         return x
+
+
+def _part(matrix: Array, nodes: Array) -> Array:
+    """matrix[nodes][:, nodes], copied by runs, which is several times faster."""
+    runs = [
+        slice(run[0], run[-1] + 1)
+        for run in np.split(nodes, np.flatnonzero(np.diff(nodes) > 1) + 1)
+    ]
+    return np.block([[matrix[rows, columns] for columns in runs] for rows in runs])
+
+
+def by_blocks(matrix: Array, labels: Array, right: Array, goal: float) -> Array | None:
+    """Columns solved by GMRES, with the diagonal blocks of `labels`; None if that is too slow."""
+    members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    factors = [Factors(_part(matrix, nodes)) for nodes in members]
+
+    def local(x: Array) -> Array:
+        out = np.empty_like(x)
+        for nodes, each in zip(members, factors, strict=True):
+            out[nodes] = each.solve(x[nodes])
+        return out
+
+    cycles = [krylov.gmres(lambda x, _: matrix @ local(x), f, goal, _STEPS) for f in right.T]
+    found = np.transpose([local(cycle.solution) for cycle in cycles])
+    return found if abs(right - matrix @ found).max() <= goal else None

@@ -11,6 +11,10 @@ from ..sums import arnoldi
 
 _BASIS_ENTRIES = 50_000_000
 
+# The product with a vector, whose error may be so many times the usual. The less residual there is
+# left, the less of a product enters the solution (Bouras and Frayssé, 2005).
+Product = Callable[[Array, float], Array]
+
 
 class Cycle(NamedTuple):
     solution: Array
@@ -18,13 +22,17 @@ class Cycle(NamedTuple):
     residual: float
 
 
+class Solution(NamedTuple):
+    unknowns: Array
+    rest: Array  # of the right-hand side
+    steps: int
+
+
 def norm(vector: Array) -> float:
     return float(np.einsum("i,i", vector, vector)) ** 0.5
 
 
-def gmres(
-    multiply: Callable[[Array], Array], right: Array, goal: float, most: int, stage: str = ""
-) -> Cycle:
+def gmres(multiply: Product, right: Array, goal: float, most: int, stage: str = "") -> Cycle:
     """One cycle from zero, until the residual's norm is `goal` or `most` steps are spent."""
     solution, start = np.zeros(len(right)), norm(right)
     if not start > goal:
@@ -35,7 +43,7 @@ def gmres(
     np.divide(right, start, out=basis[0])
     weights[0], residual, steps = start, start, 0
     while residual > goal and steps < most:
-        basis[steps + 1] = multiply(basis[steps])
+        basis[steps + 1] = multiply(basis[steps], start / residual)
         residual = arnoldi.extend(basis, steps, upper, turns, weights)
         steps += 1
         if stage:
@@ -45,28 +53,28 @@ def gmres(
 
 
 def restarted(
-    multiply: Callable[[Array], Array],
+    multiply: Product,
     precondition: Callable[[Array], Array],
     right: Array,
     goal: float,
     stage: str = "",
-) -> tuple[Array, float, int]:
-    """Cycles for as long as they halve the true residual. Returns solution, residual and steps."""
-    solution, rest, size, steps = np.zeros(len(right)), right, norm(right), 0
+    ease: float = 1.0,
+) -> Solution:
+    """Cycles for as long as they halve the true residual, which alone is found without `ease`."""
+    solution, rest, steps = np.zeros(len(right)), right, 0
+    start = size = norm(right)
+
+    def product(x: Array, more: float) -> Array:
+        return multiply(precondition(x), ease * more)
+
     while size > goal and steps < 600:
-        cycle = gmres(
-            lambda x: multiply(precondition(x)), rest, max(goal / 2, 3e-16 * size), 150, stage
-        )
+        cycle = gmres(product, rest, max(goal / 2, 3e-16 * size), 300, stage)
         steps += len(cycle.weights)
         trial = solution + precondition(cycle.solution)
-        rest = right - multiply(trial)
-        previous, reached = size, norm(rest)
+        left = right - multiply(trial, 1.0)
+        previous, reached = size, norm(left)
         if reached < size:
-            solution, size = trial, reached
-        if (
-            not reached < previous / 2
-            or reached > 4 * cycle.residual
-            and reached < 1e-14 * norm(right)
-        ):
+            solution, rest, size = trial, left, reached
+        if not reached < previous / 2 or 4 * cycle.residual < reached < 1e-14 * start:
             break
-    return solution, size, steps
+    return Solution(solution, rest, steps)

@@ -17,6 +17,7 @@ from .section import Media, section
 
 _STEP = 1.2  # natural digits from one mesh to the next
 _ROUNDS = 8
+_FINE = 1e-7  # a tol below this starts with one more mode on every element
 
 
 class Solved(NamedTuple):
@@ -29,7 +30,7 @@ class Solved(NamedTuple):
 
 def _equations(strip: Strip, media: Media, digits: float, step: int, tol: float) -> Equations:
     return Equations(
-        section(strip, media, digits + step * _STEP, step),
+        section(strip, media, digits + step * _STEP, step + (tol < _FINE)),
         media,
         strip._frame.open,
         max(tol / 10, 1e-14),
@@ -40,19 +41,21 @@ def solve(strip: Strip, media: Media, signals: Array, tol: float) -> Solved:
     unit = 1.0 * (np.arange(strip._count)[:, None] == signals)
     probe = unit @ (1 - 2 * (np.arange(len(signals))[:, None] * 0.6180339887498949 % 1))
     digits, cause = (
-        max(5.0, -0.6 * log(max(tol, 1e-14)) - 1.2),
+        max(5.0, -0.62 * log(max(tol, 1e-14)) - 1.3),
         "finer meshes do not agree any better",
     )
     best = finer = _equations(strip, media, digits, 0, tol)
-    last, changes = None, [np.inf, np.inf]
+    last, changes, error = None, [np.inf, np.inf], np.inf
     for step in range(1, _ROUNDS):
-        found = finer.free(finer.solve(unit if len(signals) < 3 else probe)[0], signals)
+        solved = finer.solve(unit if len(signals) < 3 else probe)
+        found = finer.free(solved[0], signals)
         if last is not None:
             # Two meshes may agree by chance, but the finer is no better than it was made to be.
             planned = max(exp(-2 * (digits + (step - 1) * _STEP)), 8 * EPS)
             changes.append(max(abs(found - last[1]).max() / abs(found).max(), planned))
-            best = finer if finer.dense else last[0]  # a large one is solved on the coarser mesh
-            if changes[-1] <= tol / 2 or changes[-1] > changes[-3] / 2:
+            # A large one is solved on the coarser mesh, whose error is a little over the change.
+            best, error = (finer, changes[-1]) if finer.dense else (last[0], 2 * changes[-1])
+            if error <= tol or changes[-1] > changes[-3] / 2:
                 break
         last = finer, found
         try:
@@ -60,16 +63,15 @@ def solve(strip: Strip, media: Media, signals: Array, tol: float) -> Solved:
         except AccuracyError as refusal:  # a limit on size
             cause = str(refusal)
             break
-    charges, left = best.solve(unit)
+    charges, left = solved if len(signals) < 3 and len(solved[0]) == best.size else best.solve(unit)
     energies = best.energies(charges, signals)
     matrix = np.tensordot(media.permittivities, energies, 1)
-    error = float(changes[-1])
     if best.section.floor > error:
         cause = (
             "a conductor touches a much denser layer in one point: give it a face there, or a gap"
         )
     error = max(
-        2 * error, best.section.floor, left, abs(matrix - matrix.T).max() / abs(matrix).max() / 2
+        float(error), best.section.floor, left, abs(matrix - matrix.T).max() / abs(matrix).max() / 2
     )
     return Solved(best, charges, (energies + energies.transpose(0, 2, 1)) / 2, error, cause)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._base import limits
 from ..._base.checks import Array
 from ...geometry.neighbours import Neighbours
 from ...sums.machine import costs, threads
@@ -60,8 +61,13 @@ class Blocks:
         rows = self._groups.first_entry[home, None] + (row[:, None] + [0, 1]) * width[home, None]
         self._hole_entries = rows + holes.T[:, layout.slit, None]
         self._first_factor = starts(width * width)
-        self._matrices = np.empty(self._groups.first_entry[-1])
-        self._factors = np.empty(self._first_factor[-1])
+        entries = self._groups.first_entry[-1], self._first_factor[-1]
+        dtype = (
+            np.float32
+            if sum(entries) > limits.STORED_ENTRIES and len(width) == len(size)
+            else float
+        )
+        self._matrices, self._factors = (np.empty(count, dtype) for count in entries)
         self._runs = np.flatnonzero(np.diff(keys[leaders] // len(roots), prepend=-1, append=-1))
         self.seconds = float(costs.NORMAL_PRODUCT * (height + 200) @ (width * width))
 
@@ -70,10 +76,10 @@ class Blocks:
         for low, high in zip(edges, edges[1:], strict=False):
             width, first, entry = self._width[low], self._first_factor, self._groups.first_entry
             matrices = self._matrices[entry[low] : entry[high]].reshape(high - low, -1, width)
-            normal = self._factors[first[low] : first[high]].reshape(-1, width, width)
-            np.matmul(matrices.transpose(0, 2, 1), matrices, out=normal)
+            matrices = matrices.astype(float, copy=False)
+            normal = matrices.transpose(0, 2, 1) @ matrices
             normal.reshape(high - low, -1)[:, :: width + 1] *= 1 + 2e-14
-            normal[:] = np.linalg.cholesky(normal)
+            self._factors[first[low] : first[high]] = np.linalg.cholesky(normal).ravel()
 
     def renew(self, normals: Array, slopes: Array) -> None:
         """For the rows Re(normals · h) + slopes · parameters; `slopes` is (3, points, 2)."""

@@ -132,7 +132,7 @@ class Banks:
         self.close: close.Corrections = tabulated(dipoles.tabulate, search, 2)
         self._rows = (self.close.rows[:, None] & ~1 | [0, 1]).ravel()
 
-    def __call__(self, m: Array) -> Array:
+    def __call__(self, m: Array, ease: float = 1.0) -> Array:
         layout, count = self.layout, len(self.layout.element)
         products, banks = np.empty(len(self.close.rows), complex), np.empty((count, 2), complex)
         own, seconds = np.empty(count, complex), 2 * costs.PRODUCT_ENTRY * len(self.close.entries)
@@ -143,7 +143,7 @@ class Banks:
             m,
             products,
             own,
-            meanwhile=lambda: self._sum(m[layout.unknown] * layout.weights),
+            meanwhile=lambda: self._sum(m[layout.unknown] * layout.weights, ease),
         )
         far += np.bincount(self._rows, products.view(float), 2 * count).view(complex)
         banks[:, 0], banks[:, 1] = far, far + 2j * np.pi * own

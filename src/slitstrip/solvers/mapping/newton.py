@@ -85,9 +85,11 @@ class Newton:
     ) -> tuple[Array, int]:
         """Move m and g. Returns the whole step, and the sums that it took."""
         size, fields = 2 * self.layout.size, []
+        # Every field stays in g, so together they may add no more error than the first.
+        small = max(krylov.norm(self.m.view(float)) / (krylov.norm(right) + 1e-300), 1) / 10
 
-        def product(x: Array) -> Array:
-            fields.append(self._banks(x[:size].view(complex)))
+        def product(x: Array, ease: float) -> Array:
+            fields.append(self._banks(x[:size].view(complex), ease * small))
             moved = np.einsum("kpb,pk->pb", slopes, x[size:].reshape(-1, 3)[self.layout.slit])
             return self._blocks((normals * fields[-1]).real + moved)
 

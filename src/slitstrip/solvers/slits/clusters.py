@@ -11,6 +11,8 @@ from .mesh import Mesh
 
 _TIGHT = 0.06  # a gap, over the shorter body's length
 _CLUSTER = 2500  # unknowns
+_STACKED = 6  # tight neighbours, from which a slit counts as part of a stack
+_PATCH = 600  # unknowns of a cluster in a stack
 _ENTRIES = 60_000_000  # in all clusters together
 _STAR_ENTRIES = 600_000_000  # stars stay whole up to this: cutting them doubles the GMRES steps
 
@@ -68,8 +70,33 @@ def _stars(edges: Edges, mesh: Mesh, near: Neighbours) -> tuple[Array, Array, Ne
     return unit[mesh.edge, half], length, Neighbours(pairs[:, 0], pairs[:, 1], gaps, near.reach)
 
 
+def _patches(centers: Array, counts: Array, most: int) -> Array:
+    """A label for each element, from halving their cloud across its longer side."""
+    labels, waiting = np.empty(len(centers), np.int64), [np.arange(len(centers))]
+    while waiting:
+        some = waiting.pop()
+        z, running = centers[some], np.cumsum(counts[some])
+        if running[-1] <= most or len(some) == 1:
+            labels[some] = some[0]
+            continue
+        x = z.real if np.ptp(z.real) > np.ptp(z.imag) else z.imag
+        order = np.argsort(x)
+        middle = x[order[np.searchsorted(np.cumsum(counts[some[order]]), running[-1] / 2)]]
+        low = x < middle if middle > x.min() else x <= middle
+        waiting += [some[low], some[~low]] if not low.all() else np.array_split(some, 2)
+    return labels
+
+
+def _stacked(length: Array, near: Neighbours) -> Array:
+    tight = near.gap < _TIGHT * np.minimum(length[near.slit], length[near.other])
+    return np.bincount(near.slit[tight], minlength=len(length)) >= _STACKED
+
+
 def clusters(edges: Edges, mesh: Mesh, near: Neighbours) -> Array:
-    """Each element's cluster. An edge too large for one is cut into several."""
+    """Each element's cluster. An edge too large for one is cut into several.
+
+    A stack of plates is cut into compact patches, which takes less than half the steps.
+    """
     most = max(200, min(_CLUSTER, _ENTRIES // len(mesh.edge_of)))
     unit, length, largest = mesh.edge, np.bincount(mesh.edge, abs(mesh.span)), most
     if edges.joints is not None:
@@ -83,6 +110,8 @@ def clusters(edges: Edges, mesh: Mesh, near: Neighbours) -> Array:
     piece[order] = (
         starts(mesh.count[order])[:-1] - starts(size.astype(int))[unit[order]]
     ) // largest
-    return np.unique(
-        merged(size, length, near, most)[unit] + len(size) * piece, return_inverse=True
-    )[1]
+    labels = merged(size, length, near, most)[unit] + len(size) * piece
+    stacked = _stacked(length, near)[unit] & (edges.joints is None)
+    if (count := mesh.count[stacked]).sum() > 2 * _CLUSTER:
+        labels[stacked] = -1 - _patches(mesh.segments.center.z[stacked], count, min(most, _PATCH))
+    return np.unique(labels, return_inverse=True)[1]

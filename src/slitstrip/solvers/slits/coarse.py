@@ -20,7 +20,9 @@ _BATCH = 64
 def _green(z: Array, blur: Array) -> Array:
     """The matrices (..., k, k) for blobs (..., k)."""
     x, up, down = z.real, np.exp(0.5j * z.imag), np.exp(-0.5j * z.imag)
-    along = np.sinh(np.minimum(abs(x[..., :, None] - x[..., None, :]), 60) / 2) ** 2
+    grown = np.exp(np.clip(x - x[..., :1], -600, 600) / 2)
+    ratio = np.clip(grown[..., :, None] / grown[..., None, :], 1e-13, 1e13)
+    along = (ratio - 1 / ratio) ** 2 / 4
     across = (up[..., :, None] * down[..., None, :]).imag ** 2
     depth = np.cos(z.imag)
     blurred = along + across + (blur[..., :, None] + blur[..., None, :]) / 2

@@ -1,6 +1,6 @@
 """The layer's linear equations on one mesh, solved by LU or by GMRES."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from math import fsum
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ from .mesh import Mesh
 from .preconditioner import Preconditioner
 from .system import System
 
-_DENSE = 700  # unknowns up to which LU beats GMRES
+_DENSE = 450  # unknowns up to which LU beats GMRES
+_STORED = 1400  # up to which the whole matrix multiplies faster than a sum
 _DENSE_AT_MOST = 6000  # up to which it serves for tight clusters, or as a rescue
 _DENSE_FOR_MANY = 12_000  # and for many right-hand sides: 1.2 GB
 _BULK_PAIRS = 4e7  # of nodes that may be summed in pairs of doubles: a few seconds
@@ -110,12 +111,19 @@ class Equations:
             return np.zeros(0)
         return np.add.reduceat(self._constraint * charges, self._first)
 
-    def _product(self, unknowns: Array) -> Array:
+    @cached_property
+    def _potential(self) -> krylov.Product:
+        if len(self._body) > _STORED:
+            return self._system
+        matrix = self._system.matrix()
+        return lambda charges, _: matrix @ charges
+
+    def _product(self, unknowns: Array, ease: float = 1.0) -> Array:
         if self._constraint is None:
-            return self._system(unknowns)
+            return self._potential(unknowns, ease)
         charges, constants = np.split(unknowns, [len(self._body)])
         levels = self._edges.spread(constants)[self._mesh.edge_of]
-        return np.concatenate((self._system(charges) - levels, self._conditions(charges)))
+        return np.concatenate((self._potential(charges, ease) - levels, self._conditions(charges)))
 
     @cached_property
     def _preconditioner(self) -> Preconditioner:
@@ -124,10 +132,10 @@ class Equations:
     def _solved(self, data: Array, conditions: Array, goal: float) -> tuple[Array, Array, float]:
         if not self._dense:
             right, size = np.concatenate((data, conditions)), len(data)
-            unknowns, left, _ = krylov.restarted(
+            unknowns, rest, _ = krylov.restarted(
                 self._product, self._preconditioner, right, goal * size**0.5, "solving"
             )
-            charges, left = unknowns[:size].copy(), left / size**0.5
+            charges, left = unknowns[:size].copy(), krylov.norm(rest) / size**0.5
             if size > _DENSE_AT_MOST or left <= max(goal, _rounding(charges)):
                 constants = unknowns[size:].copy() if len(conditions) else np.zeros(self._bodies)
                 return charges, constants, left
@@ -165,6 +173,22 @@ class Equations:
                 density = Density(mesh, heavy + rest, self._tol, np.array([heavy, rest]))
                 return Solved(density, constants, left)
         return Solved(Density(mesh, charges, self._tol), constants, left)
+
+    def energies(self, data: Array) -> tuple[Array, Array, float]:
+        """For columns of data: charges, the products ∫ data · density, and the residual's share.
+
+        The products are corrected by the residual, so their error is of its second order.
+        """
+        if self._dense:
+            charges = self._factors.solve(data)
+            return charges, data.T @ charges, 0.0
+        root, solve = self._tol**0.5, partial(krylov.restarted, self._product, self._preconditioner)
+        found = [
+            solve(f, root * krylov.norm(f) / 100, "solving", 0.01 / root) for f in data.T.copy()
+        ]
+        charges, rest = (np.transpose([each[k] for each in found]) for k in (0, 1))
+        left = max(abs(r) @ abs(self._preconditioner(r)) for _, r, _ in found)
+        return charges, (data + rest).T @ charges, float(left)
 
     def capacitances(self) -> tuple[Array, float]:
         """The bodies' charges for unit levels, and the error that solving left in them."""

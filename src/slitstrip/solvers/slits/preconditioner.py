@@ -9,22 +9,29 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
+from ..._base import limits, progress
 from ..._base.checks import Array
 from ...sums.machine import costs, threads
 from ...sums.near import blocks, series
 from . import coarse
-from .system import System
-
-_ALONE = 100  # from this size on, LAPACK brings threads of its own
+from .system import System, laid_out
 
 
-def _invert(start: int, stop: int, places: Array, size: int, matrices: Array) -> None:
-    step = 10**5 // size**2 + 1
-    for first in range(start, stop, step):
-        index = places[first : min(stop, first + step), None, None]
-        index = index + np.arange(size * size).reshape(size, size)
-        matrices[index] = np.linalg.inv(matrices[index])
+def _factorised(matrices: Array, layout: blocks.Blocks, borders: Array) -> tuple[Array, Array]:
+    """In place. Returns the pivots, and the inverses' last `borders` diagonal entries."""
+    pivots, diagonals = [], [np.zeros(0)]
+    each = layout.first_place.tolist(), layout.width.tolist(), borders.tolist()
+    for place, size, last in zip(*each, strict=False):
+        matrix = matrices[place : place + size * size].reshape(size, size).T
+        matrix[:], swaps, _ = lapack.dgetrf(matrix, overwrite_a=True)
+        pivots.append(swaps)
+        if last:
+            unit = np.eye(size, last, last - size)
+            diagonals.append(lapack.dgetrs(matrix, swaps, unit)[0].diagonal(last - size))
+        progress.check_time()
+    return np.concatenate(pivots), np.concatenate(diagonals)
 
 
 class _Exchange(NamedTuple):
@@ -54,25 +61,19 @@ class Preconditioner:
         self._first_part = np.searchsorted(owner, np.arange(1, owner[-1] + 1))
         shared = (np.bincount(owner)[owner] > 1) | (owner == 0)
         constraint = np.where(shared[border], 1.0, 1.0 if constraint is None else constraint)
-        block = np.concatenate((cluster, home))
-        width = np.bincount(block)
-        self._order = np.argsort(block, kind="stable")
-        self._first, self._first_place = series.starts(width), series.starts(width * width)
-        position = np.empty(len(block), np.int64)
-        position[self._order] = np.arange(len(block)) - self._first[block[self._order]]
-        members = self._order[self._order < nodes]
-        self._inverses = matrices = system.blocks(cluster, members, position, width)
-        own, extra = position[:nodes], position[nodes + border]
-        corner, stride = self._first_place[cluster], width[cluster]
+        borders = np.bincount(home)
+        layout = laid_out(mesh, clusters, borders)
+        self._order = np.argsort(np.concatenate((cluster, home)), kind="stable")
+        first, large = series.starts(layout.width), layout.first_place[-1] > limits.STORED_ENTRIES
+        matrices = np.zeros(layout.first_place[-1], np.float32 if large else float)
+        system.fill(layout, matrices)
+        own, extra = layout.position, np.argsort(self._order)[nodes + border] - first[cluster]
+        corner, stride = layout.first_place[cluster], layout.width[cluster]
         matrices[corner + own * stride + extra] = -1
         matrices[corner + extra * stride + own] = constraint
-        for size in np.unique(width):
-            places = self._first_place[:-1][width == size]
-            if size < _ALONE:
-                seconds = costs.INVERSE_ENTRY * len(places) * size**2
-                threads.share(_invert, len(places), seconds, places, size, matrices)
-            else:
-                _invert(0, len(places), places, size, matrices)
+        several = (borders > 1) & (np.bincount(home, shared) > 0)
+        self._pivots, diagonals = _factorised(matrices, layout, borders * several)
+        self._factors = blocks.BlockDiagonal(first, first, layout.first_place, matrices)
         self._parts, self._exchanges = len(home), list[_Exchange]()
         if shared.any():
             unit = self._local(np.concatenate((np.zeros(nodes), np.ones(len(home)))))
@@ -80,7 +81,8 @@ class Preconditioner:
             z = mesh.nodes.z * weight
             centers = np.bincount(border, z.real) + 1j * np.bincount(border, z.imag)
             centers /= np.bincount(border, weight)
-            elastance = matrices[self._first_place[home] + position[nodes:] * (width[home] + 1)]
+            elastance, by_block = unit[nodes:], np.argsort(home, kind="stable")
+            elastance[by_block[several[home[by_block]]]] = diagonals
             for each in np.unique(owner[shared]):
                 parts = slice(*np.searchsorted(owner, (each, each + 1)))
                 charges = coarse.capacitance(centers[parts], elastance[parts])
@@ -89,11 +91,10 @@ class Preconditioner:
                 )
 
     def _local(self, residual: Array) -> Array:
-        product, solution = np.empty((2, len(residual)))
-        matrix = blocks.BlockDiagonal(self._first, self._first, self._first_place, self._inverses)
-        work = len(self._first) - 1, costs.PRODUCT_ENTRY * len(self._inverses)
-        threads.share(blocks.multiply, *work, matrix, residual[self._order], product)
-        solution[self._order] = product
+        ordered, solution = residual[self._order], np.empty(len(residual))
+        work = len(self._factors.first_row) - 1, costs.PRODUCT_ENTRY * len(self._factors.entries)
+        threads.share(blocks.substitute, *work, self._factors, self._pivots, ordered)
+        solution[self._order] = ordered
         return solution
 
     def __call__(self, residual: Array) -> Array:

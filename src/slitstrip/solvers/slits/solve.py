@@ -33,7 +33,7 @@ class Solution(NamedTuple):
     matrix: Array | None  # the bodies' charges for unit levels, if asked for
 
 
-def _gap_rounding(edges: Edges, near: Neighbours) -> float:
+def gap_rounding(edges: Edges, near: Neighbours) -> float:
     """The error from placing the elements, which no residual can see."""
     ends, slits = edges.ends.z, len(edges.slit)
     wall = np.maximum(HALF_HEIGHT - abs(ends.imag), 1e-17)
@@ -89,7 +89,7 @@ def solve(
         empty = Density(Mesh.empty(), np.zeros(0), tol)
         return Solution(empty, np.zeros(0), 0.0, scale, "", np.zeros((0, 0)))
     near = neighbours(edges.ends.z, 1.5)
-    floor = 8 * EPS + _gap_rounding(edges, near)
+    floor = 8 * EPS + gap_rounding(edges, near)
     aim = max(tol, floor)
     pieces = resolution.first_guess(edges, near, aim, singular)
     best, best_equations, stalled = None, None, 0

@@ -12,6 +12,7 @@ from ..._base.errors import AccuracyError
 from ...sums.far import tree
 from ...sums.far.plan import CAUCHY, LOG, Sum
 from ...sums.machine import costs, threads
+from ...sums.machine.lanes import WIDTH
 from ...sums.near import blocks, close, series
 from ...sums.near.elements import POTENTIAL, SLOPE
 from .mesh import Mesh
@@ -44,6 +45,16 @@ def tabulated(
     return corrections
 
 
+def laid_out(mesh: Mesh, block: Array, borders: Array | int = 0) -> blocks.Blocks:
+    """For each element's block, with so many rows and columns to spare in each."""
+    members, size = np.argsort(block, kind="stable"), np.bincount(block, mesh.count).astype(int)
+    first, width = np.empty_like(members), size + borders
+    first[members] = series.starts(mesh.count[members])[:-1] - series.starts(size)[block[members]]
+    position = np.arange(len(mesh.edge_of)) + (first - mesh.first_node[:-1])[mesh.element_of]
+    places = series.starts(np.bincount(block)), width, series.starts(width * width)
+    return blocks.Blocks(block[mesh.element_of], position, members, *places)
+
+
 class System:
     """The map from nodal charges to the potential at the nodes.
 
@@ -74,7 +85,7 @@ class System:
             mode, self._sources.nodes, targets, tol=self._tol / 100, guards=self._parts.guards
         )
 
-    def __call__(self, charges: Array) -> Array:
+    def __call__(self, charges: Array, ease: float = 1.0) -> Array:
         products, size = np.empty(len(self.close.rows)), len(charges)
         charges = np.append(charges, -charges) if self._mirrored else charges
         work = len(self._sources.edge), costs.PRODUCT_ENTRY * len(self.close.entries)
@@ -84,37 +95,27 @@ class System:
             self._matrix,
             charges,
             products,
-            meanwhile=lambda: self._sum(1j * charges).real if self._upward else self._sum(charges),
+            meanwhile=lambda: self._sum(1j * charges if self._upward else charges, ease).real,
         )
         return GREEN * (np.bincount(self.close.rows, products, size)[self._skipped :] + total)
 
-    def blocks(self, block_of: Array, members: Array, position: Array, width: Array) -> Array:
-        """Square diagonal blocks, flat and one after the other, zero past their nodes.
+    def fill(self, layout: blocks.Blocks, matrices: Array, below: int | None = None) -> None:
+        """Write its rows of the diagonal blocks; only those `below` this node, if given."""
+        below = len(self.mesh.edge_of) if below is None else below
+        start, stop = np.searchsorted(self.mesh.first_node, (self._skipped, below)).tolist()
+        s, frames = np.expm1(self._parts.offsets), np.zeros((3, len(self._parts.offsets) + WIDTH))
+        frames[:, :-WIDTH] = s.real, s.imag, self._parts.guards
+        how = blocks.Kernel(frames, GREEN, self._upward, 1 + self._mirrored)
 
-        Node n is at position[n] of block_of[n]; `members` lists the nodes block by block.
-        """
-        members, count = members[members >= self._skipped], len(self.mesh.edge)
-        first_member = series.starts(np.bincount(block_of[members], minlength=len(width)))
-        first_place, fill = (
-            series.starts(width * width),
-            blocks.fill_upward if self._upward else blocks.fill,
-        )
-        if self._mirrored:
-            block_of, position = np.tile(block_of, 2), np.tile(position, 2)
-        layout = blocks.Blocks(block_of, position, members, first_member, width, first_place)
-        field = self._parts, self._sources.nodes.anchor, layout, self.close
-        dtype = np.float32 if first_place[-1] > limits.STORED_ENTRIES else float  # to precondition
-        matrices, seconds = np.zeros(first_place[-1], dtype), costs.BLOCK_ENTRY * first_place[-1]
-        threads.share(fill, count, seconds, *field, matrices)
-        if self._mirrored:
-            images = np.zeros_like(matrices)
-            threads.share(lambda a, b: fill(a + count, b + count, *field, images), count, seconds)
-            matrices -= images
-        matrices *= GREEN
-        return matrices
+        def fill(low: int, high: int) -> None:
+            blocks.fill(start + low, start + high, self._parts, how, layout, matrices)
+
+        fill(0, 0)  # compile here, where progress is heard
+        threads.share(fill, stop - start, costs.BLOCK_ENTRY * len(matrices))
+        blocks.add_close(self._parts.first_node, how, layout, self.close, below, matrices)
 
     def matrix(self) -> Array:
-        size = len(self.mesh.element_of)
-        index = np.arange(size)
-        whole = self.blocks(np.zeros(size, np.int64), index, index, np.array([size]))
+        size = len(self.mesh.edge_of)
+        whole = np.empty(size * size)
+        self.fill(laid_out(self.mesh, np.zeros(len(self.mesh.edge), np.int64)), whole)
         return whole.reshape(size, size)

@@ -6,11 +6,14 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..machine.compiled import helper, kernel
-from ..machine.lanes import WIDTH, Lanes, at, first, larger, load, log, spread, store, total
+from ..machine.lanes import WIDTH, Lanes, at, first, larger, load, spread, store, total
+from ..machine.logarithm import artanh, reduced
 from ..machine.scalars import expm1, to_image
 from .expansions import Moments, add_series
 from .pairs import CAUCHY, LOG
 from .tree import COLUMN, ROOT, SCALES, START, STOP, Tree
+
+_RUN = 128  # sources whose half-done logarithms stay in the first cache
 
 
 class Near(NamedTuple):
@@ -37,26 +40,31 @@ class Sources(NamedTuple):
 def _cauchy(frame: Array, k: int, sources: Array, count: int) -> tuple[Lanes, Lanes]:
     """Σ w / (s - y) at WIDTH targets. Rows of `sources`: Re y, Im y, Re w, Im w, guard²."""
     x, y, row = load(frame, k), load(frame, frame.shape[1] + k), sources.shape[1]
-    a = b = c = d = spread(0.0)
+    a = b = spread(0.0)
     for j in range(count):
         dx, dy = x - at(sources, j), y - at(sources, row + j)
         scale = 1.0 / larger(dx * dx + dy * dy, at(sources, 4 * row + j))
-        dx, dy = dx * scale, dy * scale
         re, im = at(sources, 2 * row + j), at(sources, 3 * row + j)
-        a, b, c, d = a + re * dx, b + im * dy, c + im * dx, d + re * dy
-    return a + b, c - d
+        a, b = a + scale * (re * dx + im * dy), b + scale * (im * dx - re * dy)
+    return a, b
 
 
 @helper
-def _logarithm(frame: Array, k: int, sources: Array, count: int) -> tuple[Lanes, Lanes]:
+def _logarithm(frame: Array, k: int, sources: Array, count: int, work: Array) -> Lanes:
     """Σ w log|s - y| at WIDTH targets."""
     x, y, row = load(frame, k), load(frame, frame.shape[1] + k), sources.shape[1]
     a = spread(0.0)
-    for j in range(count):
-        dx, dy = x - at(sources, j), y - at(sources, row + j)
-        square = larger(dx * dx + dy * dy, at(sources, 4 * row + j))
-        a = a + at(sources, 2 * row + j) * log(square)
-    return a * 0.5, spread(0.0)
+    for begin in range(0, count, _RUN):
+        run, b = range(begin, min(begin + _RUN, count)), spread(0.0)
+        for j in run:
+            dx, dy = x - at(sources, j), y - at(sources, row + j)
+            whole, s = reduced(larger(dx * dx + dy * dy, at(sources, 4 * row + j)))
+            b = b + at(sources, 2 * row + j) * whole
+            store(work, WIDTH * (j - begin), s)
+        for j in run:
+            b = b + at(sources, 2 * row + j) * artanh(load(work, WIDTH * (j - begin)))
+        a = a + b
+    return a
 
 
 @helper
@@ -98,7 +106,7 @@ def _add(
 ) -> None:
     for k in range(0, targets, WIDTH):
         if mode == LOG:
-            a, b = _logarithm(frame, begin + k, sources, count)
+            a, b = _logarithm(frame, begin + k, sources, count, result[2]), spread(0.0)
         else:
             a, b = _cauchy(frame, begin + k, sources, count)
         store(result, k, load(result, k) + (a + level))
@@ -122,7 +130,8 @@ def finish(
             count += all_.links[source, STOP] - all_.links[source, START]
         most, widest = max(most, count), max(widest, links[leaf, STOP] - links[leaf, START])
     sources = np.empty((5, most + WIDTH))
-    result, moved = np.empty((2, widest + WIDTH)), np.empty((2, widest + WIDTH))
+    result = np.empty((3, widest + WIDTH * _RUN))  # real parts, imaginary parts, and room to work
+    moved = np.empty((2, widest + WIDTH))
     for index in range(start, stop):
         leaf = tree.leaves[index]
         begin, column = links[leaf, START], (tree.columns[links[leaf, ROOT]] + 0.5) * COLUMN

@@ -1,6 +1,6 @@
 """Forming, translating and evaluating power series, eight at a time."""
 
-from math import exp
+from math import ceil, exp
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ class Translation(NamedTuple):
     shifts: Shifts
     table: Array
     logarithm: bool
+    share: float = 1.0  # of each shift's terms that is used
 
 
 @helper
@@ -179,7 +180,7 @@ def translate(
                 places[pairs[pair, 2] // 4] += 1
             for k in range(0, end - begin, WIDTH):
                 some = batch[k : min(k + WIDTH, end - begin)]
-                terms = pairs[some[len(some) - 1], 2]
+                terms = min(4 * ceil(how.share * pairs[some[-1], 2] / 4), source.shape[1])
                 _load_batch(some, how, terms, source, work, factors)
                 _add_batch(some, how, terms, target, work, factors)
 

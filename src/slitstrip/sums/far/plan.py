@@ -16,8 +16,8 @@ from .pairs import CAUCHY, LOG, PLANAR, Lists, Order, Shifts
 
 __all__ = ["CAUCHY", "LOG", "PLANAR", "Sum"]
 
-BREAK_EVEN = 700  # points; measured by benchmarks/run.py
-_LEAF = {CAUCHY: 64, LOG: 40, PLANAR: 80}
+BREAK_EVEN = {CAUCHY: 700, LOG: 700, PLANAR: 700}  # points; measured by benchmarks/run.py
+_LEAF = {CAUCHY: 64, LOG: 30, PLANAR: 80}
 _THETA = 0.5  # every series that is used converges at least this fast
 _RUN = 16  # target nodes whose translations are batched together
 
@@ -31,6 +31,10 @@ def _tables(terms: int) -> tuple[Array, Array, Array, Array]:
     logarithmic = -across / np.maximum(index[:, None] + index, 1)
     logarithmic[0, 0] = 0
     return upward, upward.T.copy(), across, logarithmic
+
+
+def _terms(digits: float) -> int:
+    return 4 * ceil(digits / -log(_THETA) / 4)
 
 
 def _shifts(count: int) -> Shifts:
@@ -72,10 +76,11 @@ class Sum:
         planar, count = mode == PLANAR, len(sources.anchor)
         size = count if targets is None else len(targets.anchor)
         if multipole is None:
-            multipole = 2 * count * size > BREAK_EVEN * (count + size) or size > 8 * BREAK_EVEN
+            even = BREAK_EVEN[mode]
+            multipole = 2 * count * size > even * (count + size) or size > 8 * even
         digits = max(-log(max(tol, 1e-16)) - 2, 4)  # the geometric bound is never attained
-        terms = 4 * ceil(digits / -log(_THETA) / 4)
-        leaf = max(32, _LEAF[mode] * terms // 40) if multipole else 256
+        self._digits, terms = digits, _terms(digits)
+        leaf = max(24, _LEAF[mode] * terms // 40) if multipole else 256
         self._sources = s = tree.build(sources, leaf, planar, guards)
         self.targets = t = s if targets is None else tree.build(targets, leaf, planar)
         self._guards = np.zeros(count + WIDTH)
@@ -117,14 +122,14 @@ class Sum:
             expansions.sweep(s, t.columns, mode, leaving.waves, arriving)
         return Moments(own, arriving)
 
-    def _local(self, own: Array) -> Array:
+    def _local(self, own: Array, share: float) -> Array:
         """From the source leaves' series to the target leaves'."""
-        up, down, terms = self._sources.levels, self.targets.levels, self._terms
-        upward, downward, across, logarithmic = _tables(terms)
+        up, down, terms = self._sources.levels, self.targets.levels, own.shape[1]
+        upward, downward, across, logarithmic = _tables(self._terms)
         translate, is_log = expansions.translate, self._mode == LOG
         local = np.zeros((len(self.targets.center), terms), complex)
         translate(1, len(up) - 1, up, True, Translation(self._up, upward, False), own, own)
-        far = Translation(self._far, logarithmic if is_log else across, is_log)
+        far = Translation(self._far, logarithmic if is_log else across, is_log, share)
         seconds = costs.TRANSLATION * terms * len(self._far.pairs)
         threads.share(translate, len(self._runs) - 1, seconds, self._runs, False, far, own, local)
         back = Translation(self._down, downward, False)
@@ -150,21 +155,24 @@ class Sum:
             out += more
         return out
 
-    def _far_field(self, charges: Array) -> Array | None:
+    def _far_field(self, charges: Array, ease: float) -> Array | None:
         if not self._terms:
             return None
+        digits = max(self._digits - log(max(ease, 1)), 4)
         weights = np.zeros(self._sources.frame.shape)  # its own: helpers are reading the caller's
-        own, waves = self._moments(charges, weights, self._terms, self._waves)
-        seconds = costs.LOCAL * (self._terms + self._waves) * len(self.targets.order)
+        own, waves = self._moments(charges, weights, _terms(digits), self._waves)
+        seconds = costs.LOCAL * (_terms(digits) + self._waves) * len(self.targets.order)
         none = self._near._replace(ends=np.zeros_like(self._near.ends))
-        return self._finish(weights, none, Moments(self._local(own), waves), seconds)
+        local = self._local(own, digits / self._digits)
+        return self._finish(weights, none, Moments(local, waves), seconds)
 
-    def __call__(self, charges: Array) -> Array:
+    def __call__(self, charges: Array, ease: float = 1.0) -> Array:
+        """The error may be `ease` times what was planned."""
         charges = np.ascontiguousarray(charges, complex)
         weights = np.zeros(self._sources.frame.shape)
         waves = self._moments(charges, weights, 0, 0 if self._terms else self._waves)
         # The far field has serial stretches, which helpers fill with close pairs.
         out = self._finish(
-            weights, self._near, waves, self._seconds, lambda: self._far_field(charges)
+            weights, self._near, waves, self._seconds, lambda: self._far_field(charges, ease)
         )
         return out.real.copy() if self._mode == LOG else out

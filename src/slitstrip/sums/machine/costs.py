@@ -20,7 +20,6 @@ ROW_ENTRY = 8e-9  # an entry of the close corrections ...
 ROW_PRODUCT = 1e-10  # ... and each product that turns its modes into nodes
 BLOCK_ENTRY = 3e-9  # filling an entry of a dense block
 PRODUCT_ENTRY = 4e-10  # multiplying by one
-INVERSE_ENTRY = 5e-9  # inverting a small block, for each entry
 NORMAL_PRODUCT = 4e-11  # a product in a block's normal equations
 COARSE_ROW = 5e-6  # a row of the coarse level's sparse factor
 EXTENDED_PAIR = 1e-7  # a source and a target in pairs of doubles

@@ -8,7 +8,6 @@ a contiguous array and are not checked: callers pad their arrays by WIDTH.
 
 import operator
 from collections.abc import Callable
-from math import log as _log
 from typing import Any
 
 from llvmlite import ir
@@ -148,29 +147,18 @@ def total(typing: Any, value: Any) -> Built:
 
 
 @intrinsic
-def log(typing: Any, value: Any) -> Built:
-    """The logarithm of positive normal numbers: x = 2^e m, log m = 2 artanh((m-1)/(m+1))."""
+def exponent_and_mantissa(typing: Any, value: Any) -> Built:
+    """e and m of positive normal numbers 2^e m, with 1/√2 ≤ m < √2."""
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         def words(number: int) -> ir.Value:
             return _WORDS([number] * WIDTH)
 
-        def doubles(number: float) -> ir.Value:
-            return _DOUBLES([number] * WIDTH)
-
-        def fused(a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
-            return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
-
         root_half, one, two_to_52 = 0x3FE6A09E667F3BCD, 0x3FF0000000000000, 0x4330000000000000
         bits = builder.add(builder.bitcast(args[0], _WORDS), words(one - root_half))
-        exponent = builder.or_(builder.lshr(bits, words(52)), words(two_to_52))
-        exponent = builder.fsub(builder.bitcast(exponent, _DOUBLES), doubles(2.0**52 + 1023))
+        e = builder.or_(builder.lshr(bits, words(52)), words(two_to_52))
+        e = builder.fsub(builder.bitcast(e, _DOUBLES), _DOUBLES([2.0**52 + 1023] * WIDTH))
         m = builder.add(builder.and_(bits, words(2**52 - 1)), words(root_half))
-        m = builder.bitcast(m, _DOUBLES)
-        s = builder.fdiv(builder.fsub(m, doubles(1.0)), builder.fadd(m, doubles(1.0)))
-        square, series = builder.fmul(s, s), doubles(2 / 19)
-        for k in range(17, 0, -2):
-            series = fused(series, square, doubles(2 / k))
-        return fused(exponent, doubles(_log(2)), builder.fmul(series, s))
+        return context.make_tuple(builder, signature.return_type, (e, builder.bitcast(m, _DOUBLES)))
 
-    return _lanes(_lanes), lower
+    return types.UniTuple(_lanes, 2)(_lanes), lower

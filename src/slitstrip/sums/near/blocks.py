@@ -6,20 +6,30 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..machine.compiled import helper, kernel
-from ..machine.lanes import WIDTH, larger, load, log, spread, store, total
-from ..machine.scalars import expm1, norm, to_image
+from ..machine.lanes import WIDTH, Lanes, first, larger, load, spread, store, total
+from ..machine.logarithm import artanh, reduced
+from ..machine.scalars import expm1, to_image
 from .close import Corrections, Elements
 
 
 class Blocks(NamedTuple):
-    """Square blocks on groups of nodes, stored by rows, flat and one after the other."""
+    """Square blocks on groups of elements, stored by rows, flat and one after the other."""
 
     block_of: Array  # for each node
     position: Array  # of each node in its block
-    members: Array  # the nodes, block by block
+    members: Array  # the elements, block by block
     first_member: Array
     width: Array  # which may leave room past the nodes
     first_place: Array
+
+
+class Kernel(NamedTuple):
+    """Which entries to fill blocks with."""
+
+    frames: Array  # (3, nodes + WIDTH): Re s and Im s in the element's frame, and the guard
+    factor: float
+    upward: bool  # ∂/∂y, for the potential
+    images: int  # 2 if the second half of the elements are the first's opposite mirror images
 
 
 class BlockDiagonal(NamedTuple):
@@ -34,104 +44,131 @@ class BlockDiagonal(NamedTuple):
 @helper
 def dot(one: Array, i: int, other: Array, j: int, count: int) -> float:
     """Σ one[i + k] · other[j + k] for k < count."""
-    a = b = spread(0.0)
-    whole = count - count % (2 * WIDTH)
-    for k in range(0, whole, 2 * WIDTH):
-        a = a + load(one, i + k) * load(other, j + k)
-        b = b + load(one, i + k + WIDTH) * load(other, j + k + WIDTH)
-    result = total(a + b)
-    for k in range(whole, count):
-        result += one[np.uint64(i + k)] * other[np.uint64(j + k)]
-    return result
+    if count < WIDTH:
+        result = 0.0
+        for k in range(count):
+            result += one[np.uint64(i + k)] * other[np.uint64(j + k)]
+        return result
+    # The last lanes come first, without those that the loop will take.
+    whole, last = (count - 1) // WIDTH * WIDTH, count - WIDTH
+    a = load(one, i + last)
+    a, b = (a - first(a, whole - last)) * load(other, j + last), spread(0.0)
+    for k in range(0, whole, WIDTH):
+        a, b = b, a + load(one, i + k) * load(other, j + k)
+    return total(a + b)
 
 
 @helper
-def _seen(anchor: complex, offset: complex, origin: complex) -> tuple[complex, complex]:
-    """A target in the frame of `origin`, and in that of its image."""
-    d, e = (anchor - origin) + offset, to_image(anchor, origin) + offset
-    along = min(d.real, 100.0)
-    return expm1(complex(along, d.imag)), expm1(complex(along, e.imag))
+def _gather(
+    parts: Elements, frames: Array, elements: Array, origin: complex, sources: Array
+) -> int:
+    """Their nodes in the frame of `origin`, and their wall images: rows x, y, x, y and guard²."""
+    count, row, size = 0, frames.shape[1], sources.shape[1]
+    for element in elements:
+        anchor = parts.ends[element, 0]
+        along = min(anchor.real - origin.real, 100.0)
+        d = expm1(complex(along, anchor.imag - origin.imag))
+        e = expm1(complex(along, -to_image(origin, anchor).imag))
+        begin, end = parts.first_node[element], parts.first_node[element + 1]
+        for node in range(begin, end, WIDTH):
+            a, b, place = load(frames, node), load(frames, row + node), count + node - begin
+            x, y = a * (1 + d.real) - b * d.imag + d.real, a * d.imag + b * (1 + d.real) + d.imag
+            guard = load(frames, 2 * row + node)
+            store(sources, place, x)
+            store(sources, size + place, y)
+            store(sources, 2 * size + place, a * (1 + e.real) + b * e.imag + e.real)
+            store(sources, 3 * size + place, a * e.imag - b * (1 + e.real) + e.imag)
+            store(sources, 4 * size + place, guard * guard * ((x + 1.0) * (x + 1.0) + y * y))
+        count += end - begin
+    return count
 
 
 @helper
-def _add_close(
-    element: int, begin: int, count: int, blocks: Blocks, close: Corrections, matrices: Array
-) -> None:
-    (first_row, first_entry, rows, entries), block = close, blocks.block_of[begin]
-    corner = blocks.first_place[block] + blocks.position[begin]
-    for row in range(first_row[element], first_row[element + 1]):
-        if blocks.block_of[rows[row]] == block:
-            place = corner + blocks.position[rows[row]] * blocks.width[block]
-            entry = first_entry[element] + (row - first_row[element]) * count
-            for n in range(count):
-                matrices[np.uint64(place + n)] += entries[np.uint64(entry + n)]
+def _seen(x: float, y: float, sources: Array, k: int, image: int) -> tuple[Lanes, Lanes]:
+    """|s - y|² and |s - y|² Im((1 + y) / (s - y)), for the sources y or their wall images."""
+    size = sources.shape[1]
+    a, b = load(sources, 2 * image * size + k), load(sources, (2 * image + 1) * size + k)
+    dx, dy = x - a, y - b
+    return larger(dx * dx + dy * dy, load(sources, 4 * size + k)), b * dx - (a + 1.0) * dy
+
+
+@helper
+def _row(x: float, y: float, sources: Array, count: int, how: Kernel, work: Array) -> None:
+    """Leaves the entries for the target x + iy at the start of `work`."""
+    zero, half = count - count, len(work) // 2  # a literal 0 would compile the helpers twice
+    for mirror in range(how.images):
+        own, sign = sources[mirror], how.factor * (1 - 2 * mirror)
+        for k in range(0, count, WIDTH):
+            (plain, up), (image, down) = _seen(x, y, own, k, zero), _seen(x, y, own, k, zero + 1)
+            if how.upward:
+                value = (down * plain - up * image) / (plain * image) * sign
+                store(work, k, value + load(work, k) if mirror else value)
+            else:
+                store(work, k, load(work, k) * image / plain if mirror else plain / image)
+    for k in range(0, 0 if how.upward else count, WIDTH):
+        whole, s = reduced(load(work, k))
+        store(work, k, whole)
+        store(work, half + k, s)
+    for k in range(0, 0 if how.upward else count, WIDTH):
+        store(work, k, (load(work, k) + artanh(load(work, half + k))) * how.factor)
 
 
 @kernel
-def fill(
-    start: int,
-    stop: int,
-    parts: Elements,
-    anchor: Array,
-    blocks: Blocks,
-    close: Corrections,
-    matrices: Array,
-) -> None:
-    """The columns of elements start:stop in their blocks: the LOG sum's terms and corrections."""
+def fill(start: int, stop: int, parts: Elements, how: Kernel, blocks: Blocks, out: Array) -> None:
+    """The rows of elements start:stop in their blocks, with the terms that a sum would take."""
     block_of, position, members, first_member, width, first_place = blocks
+    size, count = WIDTH, 0
     for element in range(start, stop):
-        begin = parts.first_node[element]
-        count, block = parts.first_node[element + 1] - begin, block_of[begin]
-        size, origin = count + WIDTH, parts.ends[element, 0]
-        frame = np.empty((4, size))
-        for n in range(size):
-            node = begin + min(n, count - 1)
-            s = expm1(parts.offsets[node])
-            frame[0, n], frame[1, n] = s.real, s.imag
-            frame[2, n] = parts.guards[node] * parts.guards[node] * norm(1.0 + s)
-        corner = first_place[block] + position[begin]
-        for member in range(first_member[block], first_member[block + 1]):
-            target = members[member]
-            d, e = _seen(anchor[target], parts.offsets[target], origin)
-            for n in range(0, count, WIDTH):
-                x, y, guard = load(frame, n), load(frame, size + n), load(frame, 2 * size + n)
-                dx, dy, ex, ey = d.real - x, d.imag - y, e.real - x, e.imag + y
-                ratio = larger(dx * dx + dy * dy, guard) / larger(ex * ex + ey * ey, guard)
-                store(frame, 3 * size + n, log(ratio) * 0.5)
-            place = corner + position[target] * width[block]
-            for n in range(count):
-                matrices[np.uint64(place + n)] = frame[3, n]
-        _add_close(element, begin, count, blocks, close, matrices)
+        size = max(size, width[block_of[parts.first_node[element]]] + WIDTH)
+    sources, work = np.zeros((how.images, 5, size)), np.empty(2 * size)
+    mirrored = np.empty(size, np.int64)
+    for element in range(start, stop):
+        block, origin = block_of[parts.first_node[element]], parts.ends[element, 0]
+        own = members[first_member[block] : first_member[block + 1]]
+        for mirror in range(how.images):
+            for k in range(len(own)):
+                mirrored[k] = own[k] + mirror * len(members)
+            count = _gather(parts, how.frames, mirrored[: len(own)], origin, sources[mirror])
+        for node in range(parts.first_node[element], parts.first_node[element + 1]):
+            _row(how.frames[0, node], how.frames[1, node], sources, count, how, work)
+            row = out[first_place[block] + position[node] * width[block] :]
+            for k in range(count):
+                row[k] = work[k]
 
 
 @kernel
-def fill_upward(
-    start: int,
-    stop: int,
-    parts: Elements,
-    anchor: Array,
-    blocks: Blocks,
-    close: Corrections,
-    matrices: Array,
+def add_close(
+    first_node: Array, how: Kernel, blocks: Blocks, close: Corrections, below: int, out: Array
 ) -> None:
-    """The same for ∂/∂y, in the rows of the blocks' members alone."""
-    for element in range(start, stop):
-        begin, origin = parts.first_node[element], parts.ends[element, 0]
-        count, block = parts.first_node[element + 1] - begin, blocks.block_of[begin]
-        frame, guard = np.empty(count, np.complex128), np.empty(count)
-        for n in range(count):
-            frame[n] = expm1(parts.offsets[begin + n])
-            guard[n] = parts.guards[begin + n] * parts.guards[begin + n] * norm(1.0 + frame[n])
+    """Add the corrections that fall in the blocks, in the rows of the nodes `below` this one."""
+    first_row, first_entry, rows, entries = close
+    for element in range(len(first_node) - 1):
+        mirror, own = divmod(element, len(blocks.members))
+        begin, count = first_node[own], first_node[own + 1] - first_node[own]
+        block, factor = blocks.block_of[begin], how.factor * (1 - 2 * mirror)
         corner = blocks.first_place[block] + blocks.position[begin]
-        for target in blocks.members[blocks.first_member[block] : blocks.first_member[block + 1]]:
-            d, e = _seen(anchor[target], parts.offsets[target], origin)
-            row = matrices[corner + blocks.position[target] * blocks.width[block] :]
-            for n in range(count):
-                plain, image = d - frame[n], e.conjugate() - frame[n]
-                both = plain.conjugate() * (1.0 / max(norm(plain), guard[n]))
-                both += image.conjugate() * (1.0 / max(norm(image), guard[n]))
-                row[n] = -((1.0 + frame[n]) * both).imag
-        _add_close(element, begin, count, blocks, close, matrices)
+        for row in range(first_row[element], first_row[element + 1]):
+            if rows[row] < below and blocks.block_of[rows[row]] == block:
+                place = corner + blocks.position[rows[row]] * blocks.width[block]
+                entry = first_entry[element] + (row - first_row[element]) * count
+                for n in range(count):
+                    out[np.uint64(place + n)] += factor * entries[np.uint64(entry + n)]
+
+
+@kernel
+def substitute(start: int, stop: int, factors: BlockDiagonal, pivots: Array, vector: Array) -> None:
+    """Solve in place, in the blocks start:stop, which LAPACK has factorised as their transposes."""
+    first_row, _, first_entry, entries = factors
+    for block in range(start, stop):
+        begin, count = first_row[block], first_row[block + 1] - first_row[block]
+        x, lu = vector[begin : begin + count], entries[first_entry[block] :]
+        for k in range(count):
+            x[k] = (x[k] - dot(lu, k * count, vector, begin, k)) / lu[k * count + k]
+        for k in range(count - 1, -1, -1):
+            x[k] -= dot(lu, k * count + k + 1, vector, begin + k + 1, count - k - 1)
+        for k in range(count - 1, -1, -1):
+            other = pivots[begin + k]
+            x[k], x[other] = x[other], x[k]
 
 
 @kernel
