@@ -58,8 +58,7 @@ class Blocks:
             row=row,
             column=column[mesh.edge] + layout.first_unknown,
         )
-        rows = self._groups.first_entry[home, None] + (row[:, None] + [0, 1]) * width[home, None]
-        self._hole_entries = rows + holes.T[:, layout.slit, None]
+        self._holes = holes
         self._first_factor = starts(width * width)
         entries = self._groups.first_entry[-1], self._first_factor[-1]
         dtype = (
@@ -81,12 +80,15 @@ class Blocks:
             normal.reshape(high - low, -1)[:, :: width + 1] *= 1 + 2e-14
             self._factors[first[low] : first[high]] = np.linalg.cholesky(normal).ravel()
 
-    def renew(self, normals: Array, slopes: Array) -> None:
-        """For the rows Re(normals · h) + slopes · parameters; `slopes` is (3, points, 2)."""
-        banks, count = self._banks, len(self._width)
+    def renew(self, rows: dipoles.Linearised) -> None:
+        banks, groups, count = self._banks, self._groups, len(self._width)
         self._matrices[:] = 0
-        self._matrices[self._hole_entries] = slopes
-        field = banks.parts, banks.tree, banks.tables, banks.close, self._groups, normals
+        width = self._width[groups.group_of]
+        left = groups.first_entry[groups.group_of] + groups.row * width
+        for columns, slopes in zip(self._holes.T, rows.slopes, strict=True):
+            place = left + columns[rows.slit]
+            self._matrices[place], self._matrices[place + width] = slopes.T
+        field = banks.parts, banks.tree, banks.tables, banks.close, groups, rows.normals
         seconds = costs.BLOCK_ENTRY * len(self._matrices)
         threads.share(dipoles.fill, count, seconds, *field, self._matrices)
         threads.share(self._factorise, count, self.seconds)

@@ -130,21 +130,22 @@ class Banks:
         self.tree, slack = self._sum.targets, 2e-15 * abs(layout.mesh.span)[layout.element]
         search = self.parts, self.tree, slack, self.tables
         self.close: close.Corrections = tabulated(dipoles.tabulate, search, 2)
-        self._rows = (self.close.rows[:, None] & ~1 | [0, 1]).ravel()
+
+    def _both(self, m: Array, far: Callable[[], Array], corrected: bool) -> Array:
+        layout, count = self.layout, len(self.layout.element)
+        close = self.close if corrected else self.close._replace(first_row=0 * self.close.first_row)
+        products, banks = np.empty(close.first_row[-1], complex), np.empty((count, 2), complex)
+        own, seconds = np.empty(count, complex), 2 * costs.PRODUCT_ENTRY * len(close.entries)
+        work = len(layout.mesh.edge), seconds, layout.first_node, self.tables, close
+        summed = threads.share(dipoles.multiply, *work, m, products, own, meanwhile=far)
+        dipoles.collect(close.rows, products, summed, own, banks)
+        return banks
 
     def __call__(self, m: Array, ease: float = 1.0) -> Array:
-        layout, count = self.layout, len(self.layout.element)
-        products, banks = np.empty(len(self.close.rows), complex), np.empty((count, 2), complex)
-        own, seconds = np.empty(count, complex), 2 * costs.PRODUCT_ENTRY * len(self.close.entries)
-        work = len(layout.mesh.edge), seconds, layout.first_node, self.tables, self.close
-        far = threads.share(
-            dipoles.multiply,
-            *work,
-            m,
-            products,
-            own,
-            meanwhile=lambda: self._sum(m[layout.unknown] * layout.weights, ease),
+        return self._both(
+            m, lambda: self._sum(m[self.layout.unknown] * self.layout.weights, ease), True
         )
-        far += np.bincount(self._rows, products.view(float), 2 * count).view(complex)
-        banks[:, 0], banks[:, 1] = far, far + 2j * np.pi * own
-        return banks
+
+    def from_left(self, m: Array, left: Array) -> Array:
+        """The same, given the left bank's values."""
+        return self._both(m, lambda: left, False)

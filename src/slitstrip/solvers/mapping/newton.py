@@ -13,6 +13,8 @@ from ..._base import progress
 from ..._base.checks import EPS, Array
 from ...geometry.frame import HALF_HEIGHT
 from ...geometry.neighbours import Neighbours
+from ...sums.machine import costs, threads
+from ...sums.near.dipoles import Linearised, residuals
 from .. import krylov
 from .blocks import Blocks
 from .dipoles import Banks, Layout
@@ -69,34 +71,36 @@ class Newton:
         self._normal = 1j * tangent.conj() / abs(tangent)
         self.misses = (self._normal * (self._g - offsets)).real
 
-    def _linearised(self, renew: bool) -> tuple[Array, Array]:
-        """The rows Re(normals · h) + slopes · (changes of the hole's x, y and size)."""
-        normals = self._normal * self._importance
+    def _linearised(self, renew: bool) -> Linearised:
+        normals, slopes = self._normal * self._importance, np.empty((3, *self.v.shape))
         up, out = self.holes.motions(self._slit, self.v, *self._curve)
-        slopes = -np.array([normals.real, (normals * up).real, (normals * out).real])
-        slopes[2] /= self._scale[self._slit]
+        del self._curve
+        slopes[0], slopes[1] = -normals.real, -(normals * up).real
+        slopes[2] = (normals * out).real / -self._scale[self._slit]
+        rows = Linearised(normals, slopes, self.layout.slit)
         if renew or self._factorised is None or abs(self._normal - self._factorised).max() > _STALE:
-            self._blocks.renew(normals, slopes)
-            self._factorised = self._normal
-        return normals, slopes
+            self._blocks.renew(rows)
+            self._factorised = self._normal.astype(np.complex64)
+        return rows
 
-    def _solve(
-        self, normals: Array, slopes: Array, right: Array, forcing: float
-    ) -> tuple[Array, int]:
+    def _solve(self, rows: Linearised, right: Array, forcing: float) -> tuple[Array, int]:
         """Move m and g. Returns the whole step, and the sums that it took."""
-        size, fields = 2 * self.layout.size, []
+        size, fields, misses = 2 * self.layout.size, [], np.empty(self.v.shape)
         # Every field stays in g, so together they may add no more error than the first.
         small = max(krylov.norm(self.m.view(float)) / (krylov.norm(right) + 1e-300), 1) / 10
 
         def product(x: Array, ease: float) -> Array:
-            fields.append(self._banks(x[:size].view(complex), ease * small))
-            moved = np.einsum("kpb,pk->pb", slopes, x[size:].reshape(-1, 3)[self.layout.slit])
-            return self._blocks((normals * fields[-1]).real + moved)
+            field = self._banks(x[:size].view(complex), ease * small)
+            fields.append(field[:, 0].copy())
+            work = len(misses), costs.TARGET * len(misses)
+            threads.share(residuals, *work, rows, field, x[size:], misses)
+            return self._blocks(misses)
 
         cycle = krylov.gmres(product, right, forcing * krylov.norm(right), _MOST_SUMS)
-        self.m = self.m + cycle.solution[:size].view(complex)
+        change, left = cycle.solution[:size].view(complex), np.zeros(len(misses), complex)
         for share, field in zip(cycle.weights, fields, strict=True):
-            self._g += share * field
+            left += share * field
+        self.m, self._g = self.m + change, self._g + self._banks.from_left(change, left)
         return cycle.solution, len(fields)
 
     def _move(self, across: Array, upward: Array, growth: Array) -> None:
@@ -111,7 +115,7 @@ class Newton:
         """Step until g is within `goal` of this mesh's solution, or stalls. Returns how near."""
         best, since, gain, slow, sums = np.inf, 0, 2.0, False, 0
         for count in range(_MOST_STEPS):
-            normals, slopes = self._linearised(slow)
+            rows = self._linearised(slow)
             right = self._blocks(-self.misses * self._importance)
             left = gain * (block_step := float(abs(right).max()))
             if not np.isfinite(left):
@@ -131,7 +135,8 @@ class Newton:
             # Solve no further than the curvature of the holes lets a linear step be right.
             curved = 10 * self._turned if self.m.any() else 1
             forcing = min(0.1, max(curved, 1e-5, aim / (4 * left + 1e-300)))
-            step, sums = self._solve(normals, slopes, right, forcing)
+            step, sums = self._solve(rows, right, forcing)
+            del rows, right
             self._move(*step[2 * self.layout.size :].reshape(-1, 3).T)
             self._slide()
             gain = max(2.0, 2 * float(abs(step).max()) / (block_step + 1e-300))

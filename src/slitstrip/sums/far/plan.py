@@ -16,8 +16,8 @@ from .pairs import CAUCHY, LOG, PLANAR, Lists, Order, Shifts
 
 __all__ = ["CAUCHY", "LOG", "PLANAR", "Sum"]
 
-BREAK_EVEN = {CAUCHY: 700, LOG: 700, PLANAR: 700}  # points; measured by benchmarks/run.py
-_LEAF = {CAUCHY: 64, LOG: 30, PLANAR: 80}
+BREAK_EVEN = {CAUCHY: 1000, LOG: 700, PLANAR: 700}  # points; measured by benchmarks/run.py
+_LEAF = {CAUCHY: 42, LOG: 30, PLANAR: 80}
 _THETA = 0.5  # every series that is used converges at least this fast
 _RUN = 16  # target nodes whose translations are batched together
 

@@ -127,6 +127,36 @@ def multiply(
             values[point], place = complex(re, im), place + size
 
 
+@kernel
+def collect(rows: Array, products: Array, far: Array, values: Array, banks: Array) -> None:
+    """The field on both banks, from the sum, the corrections and the jump."""
+    for row in range(len(products)):
+        far[rows[row] >> 1] += products[row]
+    for point in range(len(far)):
+        banks[point, 0], banks[point, 1] = far[point], far[point] + 2j * pi * values[point]
+
+
+class Linearised(NamedTuple):
+    """The rows Re(normals · field) + slopes · (changes of the hole's x, y and size)."""
+
+    normals: Array  # (points, 2)
+    slopes: Array  # (3, points, 2)
+    slit: Array  # of each point
+
+
+@kernel
+def residuals(
+    start: int, stop: int, rows: Linearised, field: Array, changes: Array, out: Array
+) -> None:
+    normals, slopes, slit = rows
+    for point in range(start, stop):
+        for bank in range(2):
+            value = (normals[point, bank] * field[point, bank]).real
+            for k in range(3):
+                value += slopes[k, point, bank] * changes[3 * slit[point] + k]
+            out[point, bank] = value
+
+
 @helper
 def _add(block: Array, place: int, imaginary: int, plain: complex, mirrored: complex) -> None:
     """Re(plain · m + mirrored · conj m), as entries for Re m and Im m."""
