@@ -7,9 +7,9 @@ from functools import partial
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from cases import joined, rectangle
+from cases import FOUR, joined, rectangle
 from matplotlib.figure import Figure
-from yardstick import best, duration, once, table
+from yardstick import best, duration, once, one_pass, table
 
 import slitstrip as ss
 
@@ -80,3 +80,12 @@ def boards() -> None:
         return [name, duration(seconds), f"{errors[0]:.0e}"]
 
     table("line | time | `.error`", (row(name, *case) for name, case in cases.items()))
+
+    def microstrip() -> object:
+        return ss.stripline(joined(rectangle(0.3, 0.035, 0.2175j), walls=(0, np.inf)), layers=board)
+
+    unit = one_pass(FOUR)
+    times = {f"thick stripline, tol={tol:g}": _ours(tol)[0] for tol in (1e-12, 1e-9, 1e-6)}
+    times["thick microstrip, tol=1e-06"] = best(microstrip)
+    rows = ([name, duration(seconds), f"{seconds / unit:.2f}"] for name, seconds in times.items())
+    table("line, with the check of its drawing | time | four-slit passes", rows)

@@ -40,13 +40,13 @@ def _interrupt(task: str, file: Path, after: float) -> float:
 
 
 def command() -> None:
-    """`slitstrip map examples/four.csv --json`, and Ctrl-C on 40,000 slits."""
+    """`slitstrip map examples/four.csv --json`, and Ctrl-C on 60,000 slits."""
     four = partial(_run, "map", ROOT / "examples/four.csv", "--json")
     with TemporaryDirectory() as folder:
         first = once(partial(four, NUMBA_CACHE_DIR=folder))
         later = best(partial(four, NUMBA_CACHE_DIR=folder), 5)
-        np.save(file := Path(folder, "many.npy"), lattice(40_000))
-        stop = max(_interrupt(task, file, t) for task in ("map", "capacity") for t in (2, 3, 4, 6))
+        np.save(file := Path(folder, "many.npy"), lattice(60_000))
+        stop = max(_interrupt(task, file, t) for task in ("map", "capacity") for t in (2, 3, 4, 5))
     rows = (
         ["the first run, which compiles", duration(first)],
         ["a later run", duration(later)],
@@ -56,7 +56,7 @@ def command() -> None:
 
 
 def batch() -> None:
-    """10,000 four-slit capacities: the whole command on all cores, against a loop on one."""
+    """10,000 four-slit condensers: the whole command on all cores, against a loop on one."""
     jobs = [FOUR * (0.9 + 0.1 * k / 10_000) for k in range(10_000)]
     loop = pool = np.inf
     with TemporaryDirectory() as folder:
@@ -66,7 +66,7 @@ def batch() -> None:
                 job = {"id": k, "task": "capacity", "slits": slits.view(float).tolist()}
                 print(json.dumps(job), file=lines)
         for turn in range(2):
-            loop = min(loop, once(lambda: [ss.capacity(slits) for slits in jobs]))
+            loop = min(loop, once(lambda: [ss.condenser(slits).capacity for slits in jobs]))
             pool = min(pool, once(partial(_run, "batch", file, "--out", Path(folder, f"{turn}"))))
     row = duration(loop), duration(pool), f"{pool / loop:.2f}"
     table("plain loop | slitstrip batch | ratio", [row])

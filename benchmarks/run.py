@@ -24,6 +24,7 @@ from yardstick import cores
 SECTIONS = {
     "passes": solvers.passes,
     "scaling": solvers.scaling,
+    "large": solvers.large,
     "gaps": solvers.gaps,
     "untidy": maps.untidy,
     "map-gaps": maps.gaps,

@@ -8,7 +8,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from cases import FOUR, REFERENCE, TWENTY_ONE, lattice, narrow, reference
+from cases import FOUR, REFERENCE, TWENTY_ONE, lattice, narrow, reference, scatter
 from matplotlib.figure import Figure
 from yardstick import best, cores, duration, once, one_pass, paper_n, table
 
@@ -17,6 +17,7 @@ import slitstrip as ss
 JOBS: dict[str, Callable[[np.ndarray], object]] = {
     "map": partial(ss.preimage, ratio=0.2),
     "capacity": ss.capacity,
+    "condenser": ss.condenser,
     "flow": ss.flow,
 }
 _SHAPES = "tee", "corner", "collinear", "parallel", "staggered", "wall"
@@ -34,7 +35,7 @@ def passes() -> None:
         slits, cells = _slits(count), []
         turns = [
             [one_pass(slits), *(best(partial(job, slits)) for job in JOBS.values())]
-            for _ in range(4 if count < 1000 else 1)  # so that each meets a quiet spell
+            for _ in range(3 if count < 1000 else 1)  # so that each meets a quiet spell
         ]
         unit, *times = np.min(turns, axis=0)
         for seconds in times:
@@ -43,6 +44,15 @@ def passes() -> None:
 
     header = " | ".join(f"{name} | passes" for name in JOBS)
     table(f"slits | one pass | {header}", map(row, (4, 21, 100, 1000)))
+
+    layouts = [scatter(100, seed, 0.1, 1.5) for seed in range(30)]
+    seconds = np.median([best(partial(ss.condenser, each, tol=1e-10), 2, 0) for each in layouts])
+    cells = [
+        "condenser, median of 30",
+        duration(seconds),
+        f"{seconds / one_pass(lattice(100)):.2f}",
+    ]
+    table("100 scattered slits at tol=1e-10 | time | passes", [cells])
 
     grid, unit = (
         np.linspace(-4, 4, 400) + 1j * np.linspace(-1.57, 1.57, 200)[:, None],
@@ -107,8 +117,27 @@ def scaling() -> Figure:
     on_time.loglog(sizes, [one_pass(_slits(m)) for m in sizes], "k.--", label="one FMMLIB2D pass")
     on_time.set(xlabel="slits", ylabel="seconds on one core")
     on_memory.set(xlabel="slits", ylabel="peak memory of the process (MB)", ylim=(0, None))
-    figure.legend(loc="outside upper center", ncols=5, frameon=False)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
     return figure
+
+
+def _large(name: str, count: int) -> list[str]:
+    slits, errors = lattice(count), []
+    if count < 1000:
+        slits = np.array([-4, 4]) + 1j * np.linspace(-1.5, 1.5, count)[:, None]
+    JOBS[name](lattice(300))  # loads the kernels
+    with cores(2):
+        seconds = once(lambda: errors.append(JOBS[name](slits).error))
+    return [duration(seconds), f"{_peak_bytes() / 1e9:.2f} GB", f"{errors[0]:.0e}"]
+
+
+def large() -> None:
+    """On two cores, each once in a new process."""
+    cases = {f"{name}, 100,000 slits": (name, 100_000) for name in ("map", "condenser", "flow")}
+    cases["condenser, 300 plates of length 8, 0.01 apart"] = "condenser", 300
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        rows = ([name, *pool.submit(_large, *case).result()] for name, case in cases.items())
+        table("job | time | memory | `.error`", rows)
 
 
 def _worst(solve: Callable[[np.ndarray], object], shape: str, gap: float) -> str:
