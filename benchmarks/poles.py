@@ -32,10 +32,8 @@ def poles() -> None:
     )
 
     def row(slits: np.ndarray) -> list[str]:
-        solve, both = (
-            best(partial(ss.condenser, slits)),
-            best(lambda: ss.condenser(slits).sensitivity),
-        )
+        solve = best(partial(ss.condenser, slits))
+        both = best(lambda: ss.condenser(slits).sensitivity)
         return [f"{len(slits):,}", duration(solve), f"{both / solve:.2f}"]
 
     table(

@@ -54,10 +54,8 @@ def passes() -> None:
     ]
     table("100 scattered slits at tol=1e-10 | time | passes", [cells])
 
-    grid, unit = (
-        np.linspace(-4, 4, 400) + 1j * np.linspace(-1.57, 1.57, 200)[:, None],
-        one_pass(TWENTY_ONE),
-    )
+    grid = np.linspace(-4, 4, 400) + 1j * np.linspace(-1.57, 1.57, 200)[:, None]
+    unit = one_pass(TWENTY_ONE)
     flow = ss.flow(TWENTY_ONE)
     times = {
         name: best(partial(getattr(flow, name), grid))

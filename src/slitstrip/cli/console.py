@@ -88,11 +88,11 @@ def reporting_errors() -> Iterator[None]:
         except AccuracyError as error:
             status, message = 3, f"error: {error}"
         except OSError as error:
-            status, message = (
-                2,
+            status = 2
+            message = (
                 f"error: {error.filename}: {error.strerror}"
                 if error.filename
-                else f"error: {error}",
+                else f"error: {error}"
             )
         except ValueError as error:
             status, message = 2, f"error: {error}"

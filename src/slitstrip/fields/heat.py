@@ -79,10 +79,8 @@ class Conduction(Stored):
             raise ValueError(f"a stretch of wall needs left < right, not {left:g} and {right:g}")
         frame, edges = self.strip._frame, self.strip._edges
         x = frame.precise(np.array([left, right], complex)).z.real
-        slope, plain = (
-            (self.temperatures[1] - self.temperatures[0]) / np.pi,
-            (right - left) / frame.unit,
-        )
+        slope = (self.temperatures[1] - self.temperatures[0]) / np.pi
+        plain = (right - left) / frame.unit
         bottom, top = (
             wall.extra_heat(self._field, edges, y, *x) for y in (-HALF_HEIGHT, HALF_HEIGHT)
         )

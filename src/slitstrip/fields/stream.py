@@ -252,10 +252,8 @@ def flow(
     strip, speed = as_strip(strip), checks.finite(speed, "speed")
     solver, options = methods.for_field(strip, method, tol, nodes, ratio)
     frame = strip._frame
-    vortices, sources = (
-        checked_poles(vortices, strip, "vortex"),
-        checked_poles(sources, strip, "source"),
-    )
+    vortices = checked_poles(vortices, strip, "vortex")
+    sources = checked_poles(sources, strip, "source")
     poles = _standard_poles(strip, vortices, sources)
     if speed or len(sources):
         refuse_percolation(strip, "stops the flow")

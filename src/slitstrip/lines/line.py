@@ -169,10 +169,8 @@ class Stripline(Stored):
 
         Ports 0 to n - 1 are the near ends of the n signal conductors, then come their far ends.
         """
-        length, reference = (
-            checks.positive(length, "length"),
-            checks.positive(reference, "reference"),
-        )
+        length = checks.positive(length, "length")
+        reference = checks.positive(reference, "reference")
         return network.scattering(*self._per_metre(frequencies), length, reference)
 
     @cached_property

@@ -95,20 +95,14 @@ def stripline(
     1e-12, or 1e-6 with layers.
     """
     strip, permittivity = as_strip(strip), checks.positive(permittivity, "permittivity")
-    layers, rest = (
-        stack.checked_layers(layers, strip.walls),
-        (permittivity, stack.loss_tangent(loss_tangent)),
-    )
+    layers = stack.checked_layers(layers, strip.walls)
+    rest = (permittivity, stack.loss_tangent(loss_tangent))
     tol = (1e-6 if layers else 1e-12) if tol is None else checks.tolerance(tol)
-    tied, (media, tangents) = (
-        _checked_grounded(grounded, strip),
-        stack.media(layers, strip.walls, rest),
-    )
+    tied = _checked_grounded(grounded, strip)
+    (media, tangents) = stack.media(layers, strip.walls, rest)
     conductivity, roughness, unit = _checked_metal(strip, conductivity, roughness, unit)
-    frequency, signals = (
-        _checked_frequency(frequency, tangents),
-        np.setdiff1d(np.arange(strip._count), tied),
-    )
+    frequency = _checked_frequency(frequency, tangents)
+    signals = np.setdiff1d(np.arange(strip._count), tied)
     surface, found = None, list[Any]()
     if strip._meets:
         lossy = conductivity < np.inf

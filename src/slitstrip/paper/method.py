@@ -109,10 +109,8 @@ def _refined(
 
 def condenser(strip: Strip, levels: Array, options: Options, matrix: bool) -> Charged:
     core, error, cause = _mapped(strip, options)
-    poles, alpha = (
-        np.tanh((core.holes.center - core.middle) / 2),
-        core.displacement.domain.roomy_point(),
-    )
+    poles = np.tanh((core.holes.center - core.middle) / 2)
+    alpha = core.displacement.domain.roomy_point()
 
     def solve(n: int) -> Plates:
         return theorem_2(disk_domain(core.holes, core.middle, n), poles, levels, alpha)

@@ -43,13 +43,11 @@ class Vortices:
         scale: float,
         tol: float,
     ) -> None:
-        self._edges, self._poles, self._speed, self._scale, self._tol = (
-            edges,
-            poles,
-            speed,
-            scale,
-            tol,
-        )
+        self._edges = edges
+        self._poles = poles
+        self._speed = speed
+        self._scale = scale
+        self._tol = tol
         self._floating = Floating(edges.with_images(circulations))
         self._strengths = edges.with_images(poles.strengths)
         if len(edges.body):

@@ -14,11 +14,9 @@ def _trace(coefficients: Array, begin: int, end: int, t: float) -> tuple[float, 
     """x = Re Σ X_k e^(ikt) and its first two derivatives."""
     turn, value, slope, bend = complex(cos(t), sin(t)), 0j, 0j, 0j
     for k in range(end - 1, begin - 1, -1):
-        bend, slope, value = (
-            bend * turn + slope,
-            slope * turn + value,
-            value * turn + coefficients[k],
-        )
+        bend = bend * turn + slope
+        slope = slope * turn + value
+        value = value * turn + coefficients[k]
     return value.real, -(slope * turn).imag, -((2.0 * bend * turn + slope) * turn).real
 
 

@@ -150,10 +150,8 @@ def section(line: Stripline, shape: float) -> Picture:
     (bottom, top), z = strip.walls, strip.slits[np.isin(strip.bodies, line.signals)]
     height = top - bottom if top < np.inf else 2.2 * (strip.slits.imag.max() - bottom)
     width = max(1.25 * height / shape, np.ptp(z.real) + 1.5 * height)
-    x, y = (
-        (z.real.min() + z.real.max()) / 2,
-        bottom + (height if top < np.inf else 0.84 * width * shape) / 2,
-    )
+    x = (z.real.min() + z.real.max()) / 2
+    y = bottom + (height if top < np.inf else 0.84 * width * shape) / 2
     return {
         "box": [x - width / 2, y - width * shape / 2, x + width / 2, y + width * shape / 2],
         "slits": strip.slits.view(float).tolist(),

@@ -68,6 +68,7 @@ class Equations:
             self._flux = System(mesh, tol, mirrored, self._split)
             _conserve(self._flux, section)
         self.dense = self.size <= _DENSE
+        self._iterates = self.size > _BY_CORNERS
 
     def _product(self, charges: Array, ease: float) -> Array:
         values, split = self._potential(charges, ease), self._split
@@ -117,7 +118,6 @@ class Equations:
 
     @cached_property
     def _blocks(self) -> list[tuple[Array, Factors]]:
-        """This overwrites the matrices."""
         return [(nodes, Factors(matrix)) for nodes, matrix in self._matrices]
 
     def _corners(self) -> Array:
@@ -137,10 +137,12 @@ class Equations:
         """For the bodies' levels (bodies, cases): charges (nodes, cases), and the residual left."""
         right = np.vstack((levels, 0 * levels[:1]))[self._body]
         if self.dense:
-            found = None
-            if self.size > _BY_CORNERS and right.shape[1] < 3 and "_blocks" not in vars(self):
+            if self._iterates and right.shape[1] < 3:
                 found = by_blocks(self._matrices[0][1], self._corners(), right, self._tol)
-            return self._local(right) if found is None else found, 0.0
+                if found is not None:
+                    return found, 0.0
+            self._iterates = False  # the matrix becomes its factors
+            return self._local(right), 0.0
         columns, left = [], 0.0
         for index, column in enumerate(right.T.copy()):
             progress.report("solving for each conductor", index / right.shape[1])

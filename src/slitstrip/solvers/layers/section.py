@@ -116,11 +116,9 @@ def section(strip: Strip, media: Media, digits: float, extra: int) -> Section:
 
     `extra` modes on each element make sure that a finer mesh is finer everywhere.
     """
-    (ends, vertex, slit), frame, heights = (
-        _conductors(strip, media.heights),
-        strip._frame,
-        media.heights,
-    )
+    (ends, vertex, slit) = _conductors(strip, media.heights)
+    frame = strip._frame
+    heights = media.heights
     count, slanted = len(ends), ends.imag[:, :1] != ends.imag[:, 1:]
     met = joints(ends, vertex, np.isin(ends.imag, strip.walls), np.full(count, 1e-300))
     junctions, reach = ends[np.isin(ends.imag, heights) & slanted], _reach(strip, media, digits)

@@ -40,10 +40,8 @@ def _equations(strip: Strip, media: Media, digits: float, step: int, tol: float)
 def solve(strip: Strip, media: Media, signals: Array, tol: float) -> Solved:
     unit = 1.0 * (np.arange(strip._count)[:, None] == signals)
     probe = unit @ (1 - 2 * (np.arange(len(signals))[:, None] * 0.6180339887498949 % 1))
-    digits, cause = (
-        max(5.0, -0.62 * log(max(tol, 1e-14)) - 1.3),
-        "finer meshes do not agree any better",
-    )
+    digits = max(5.0, -0.62 * log(max(tol, 1e-14)) - 1.3)  # fitted, so that two meshes will do
+    cause = "finer meshes do not agree any better"
     best = finer = _equations(strip, media, digits, 0, tol)
     last, changes, error = None, [np.inf, np.inf], np.inf
     for step in range(1, _ROUNDS):

@@ -6,7 +6,7 @@ from ..._base import limits
 from ..._base.checks import Array
 from ...geometry.neighbours import Neighbours
 from ...sums.machine import costs, threads
-from ...sums.near import dipoles
+from ...sums.near import normals
 from ...sums.near.series import starts
 from ..slits.clusters import merged
 from .dipoles import Banks
@@ -36,7 +36,8 @@ class Blocks:
         shape = [np.bincount(roots, each).astype(int)[roots] for each in (2 * points, 2 * size + 3)]
         keys = (shape[1] * (shape[0].max() + 1) + shape[0]) * len(roots) + roots
         _, leaders, group = np.unique(keys, return_index=True, return_inverse=True)
-        self._height, self._width = height, width = shape[0][leaders], shape[1][leaders]
+        height, width = shape[0][leaders], shape[1][leaders]
+        self._width = width
         unknowns, first_column = np.bincount(group, size).astype(int), starts(width)
         column, slit = _places(group, size)[2] - first, np.arange(len(size)).repeat(size)
         holes = (2 * unknowns[group] + 3 * _places(group)[2])[:, None] + np.arange(3)
@@ -45,7 +46,7 @@ class Blocks:
         columns = np.argsort(np.append(places, first_column[group, None] + holes))
         elements, first_element, _ = _places(group[mesh.edge])
         points, first_point, row = _places(home := group[layout.slit], 2)
-        self._groups = dipoles.Groups(
+        self._groups = normals.Groups(
             first_element=first_element,
             elements=elements,
             first_point=first_point,
@@ -80,7 +81,7 @@ class Blocks:
             normal.reshape(high - low, -1)[:, :: width + 1] *= 1 + 2e-14
             self._factors[first[low] : first[high]] = np.linalg.cholesky(normal).ravel()
 
-    def renew(self, rows: dipoles.Linearised) -> None:
+    def renew(self, rows: normals.Linearised) -> None:
         banks, groups, count = self._banks, self._groups, len(self._width)
         self._matrices[:] = 0
         width = self._width[groups.group_of]
@@ -90,14 +91,12 @@ class Blocks:
             self._matrices[place], self._matrices[place + width] = slopes.T
         field = banks.parts, banks.tree, banks.tables, banks.close, groups, rows.normals
         seconds = costs.BLOCK_ENTRY * len(self._matrices)
-        threads.share(dipoles.fill, count, seconds, *field, self._matrices)
+        threads.share(normals.fill, count, seconds, *field, self._matrices)
         threads.share(self._factorise, count, self.seconds)
 
     def __call__(self, right: Array) -> Array:
-        out, seconds = (
-            np.empty(len(self._groups.columns)),
-            2 * costs.PRODUCT_ENTRY * len(self._matrices),
-        )
+        out = np.empty(len(self._groups.columns))
+        seconds = 2 * costs.PRODUCT_ENTRY * len(self._matrices)
         blocks = self._groups, self._matrices, self._first_factor, self._factors
-        threads.share(dipoles.least_squares, len(self._width), seconds, *blocks, right, out)
+        threads.share(normals.least_squares, len(self._width), seconds, *blocks, right, out)
         return out

@@ -62,10 +62,8 @@ class DipoleMap(Frozen):
         """F - ξ as Fourier series on the holes, unless they would be too long."""
         holes, found = self.holes, dict[int, Array]()
         counts = quick_size(2.5 * np.bincount(self.mesh.edge, self.mesh.count))
-        goal, pending = (
-            np.maximum(self.tol / 40, 2 * EPS * np.maximum(holes.size, 1)),
-            np.arange(len(counts)),
-        )
+        goal = np.maximum(self.tol / 40, 2 * EPS * np.maximum(holes.size, 1))
+        pending = np.arange(len(counts))
         while len(pending):
             if holes.sharpness < _THIN or counts.max() > _MOST_NODES:
                 return None

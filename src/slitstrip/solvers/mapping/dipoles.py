@@ -106,10 +106,8 @@ class Layout:
     def series(self, what: int, m: Array, tol: float) -> Series:
         """h, or for SLOPE its derivative, which is the field of the charges dm."""
         mesh = self.mesh
-        coefficients, carried = (
-            np.empty(len(mesh.edge_of), complex),
-            np.empty(len(mesh.edge), complex),
-        )
+        coefficients = np.empty(len(mesh.edge_of), complex)
+        carried = np.empty(len(mesh.edge), complex)
         for _, count, elements, modes in self._modes(m):
             coefficients[mesh.first_node[elements, None] + np.arange(count)] = modes[:, :-1]
             carried[elements] = modes[:, -1]

@@ -14,7 +14,7 @@ from ..._base.checks import EPS, Array
 from ...geometry.frame import HALF_HEIGHT
 from ...geometry.neighbours import Neighbours
 from ...sums.machine import costs, threads
-from ...sums.near.dipoles import Linearised, residuals
+from ...sums.near.normals import Linearised, residuals
 from .. import krylov
 from .blocks import Blocks
 from .dipoles import Banks, Layout
@@ -41,10 +41,8 @@ class Newton:
         self._slit = layout.slit[:, None]
         self._first = np.flatnonzero(np.diff(layout.slit, prepend=-1))
         last = np.append(self._first[1:], len(layout.slit)) - 1
-        self._tips, self._beside_tips = (
-            np.append(self._first, last),
-            np.append(self._first + 1, last - 1),
-        )
+        self._tips = np.append(self._first, last)
+        self._beside_tips = np.append(self._first + 1, last - 1)
         self._importance = layout.per_point(lambda rule: rule.importance)[:, None]
         self._scale = np.minimum(np.bincount(layout.mesh.edge, abs(layout.mesh.span)), 1)
         anchor, offset = layout.points

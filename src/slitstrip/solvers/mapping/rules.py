@@ -42,11 +42,9 @@ def shapes(kind: int, count: int, fractions: Array) -> Array:
         values[:, 1:-1] = np.sin(angle[:, None] * k) / (-np.pi * k)
     elif kind == PANEL:
         p = legendre.legvander(2 * fractions - 1, count)
-        values[:, 0], values[:, 1:-1], values[:, -1] = (
-            fractions,
-            (p[:, 2:] - p[:, :-2]) / (4 * k + 2),
-            1,
-        )
+        values[:, 0] = fractions
+        values[:, 1:-1] = (p[:, 2:] - p[:, :-2]) / (4 * k + 2)
+        values[:, -1] = 1
     else:
         p = legendre.legvander(np.sqrt(fractions), 2 * count - 1)[:, 1::2]
         values[:, 0], values[:, 1:-1] = p[:, 0], (p[:, 1:] - p[:, :-1]) / (4 * k + 1)
@@ -63,10 +61,8 @@ def rule(kind: int, count: int) -> Rule:
     if kind == OVAL:
         angle, used = np.pi * np.arange(1, count) / count, slice(1, count)
         nodes, weights = np.sin(angle / 2) ** 2, np.pi / count * np.sin(angle) / 2
-        points, shares = (
-            np.sin(np.pi / 2 * np.arange(more + 1) / more) ** 2,
-            np.full(more + 1, 1 / more),
-        )
+        points = np.sin(np.pi / 2 * np.arange(more + 1) / more) ** 2
+        shares = np.full(more + 1, 1 / more)
         shares[[0, -1]] /= 2
     elif kind == PANEL:
         (x, w), (y, shares), used = _lobatto(count + 1), legendre.leggauss(more + 1), slice(None)

@@ -81,10 +81,8 @@ class Ellipses(Holes):
         return np.array(1j), offsets - self.shift[hole]
 
     def coordinate(self, hole: Array, offsets: Array) -> Array:
-        x, focus = (
-            (offsets - self.shift[hole]) / (self.size * self.direction / 2)[hole],
-            np.sqrt(1 - self.ratio**2),
-        )
+        x = (offsets - self.shift[hole]) / (self.size * self.direction / 2)[hole]
+        focus = np.sqrt(1 - self.ratio**2)
         radical = np.sqrt((x - focus) * (x + focus))
         return (x + np.copysign(1, (x * radical.conj()).real) * radical) / (1 + self.ratio)
 

@@ -49,10 +49,8 @@ def graded(
     end = at_joints(edges, edge, cuts).argmax(axis=1)
     powers, length = edges.joints.powers[edge, end], abs(edges.ends.span[edge])
     size = np.log(np.maximum(abs(np.sin(np.pi * powers)), again + 1e-300)) + digits[:, None]
-    core, least = (
-        edges.joints.core[edge] / length * (not again) + 1e-300,
-        np.minimum(powers.min(axis=1), 2),
-    )
+    core = edges.joints.core[edge] / length * (not again) + 1e-300
+    least = np.minimum(powers.min(axis=1), 2)
     shortest = np.maximum(_SHORTEST * abs(edges.ends.z[edge, end]) / length, 1e-15)
     outer = cuts[np.arange(len(edge)), 1 - end]
     shrunk = np.arange(_LEVELS + 1) * log(_SHRINK)

@@ -15,11 +15,12 @@ from ..._base import limits, progress
 from ..._base.checks import Array
 from ...sums.machine import costs, threads
 from ...sums.near import blocks, series
+from ...sums.near.matrices import Blocks
 from . import coarse
 from .system import System, laid_out
 
 
-def _factorised(matrices: Array, layout: blocks.Blocks, borders: Array) -> tuple[Array, Array]:
+def _factorised(matrices: Array, layout: Blocks, borders: Array) -> tuple[Array, Array]:
     """In place. Returns the pivots, and the inverses' last `borders` diagonal entries."""
     pivots, diagonals = [], [np.zeros(0)]
     each = layout.first_place.tolist(), layout.width.tolist(), borders.tolist()

@@ -48,11 +48,9 @@ def gap_rounding(edges: Edges, near: Neighbours) -> float:
 def _misses(edges: Edges, cuts: Array, solved: Solved, data: Data, margin: float) -> Array:
     """How far the boundary values are from the data, between the nodes."""
     density, mesh = solved.density, solved.density.mesh
-    fractions, edge, element = (
-        mesh.per_node(lambda rule: rule.checks),
-        mesh.edge_of,
-        mesh.element_of,
-    )
+    fractions = mesh.per_node(lambda rule: rule.checks)
+    edge = mesh.edge_of
+    element = mesh.element_of
     checks = mesh.points(fractions, density.split is not None)
     found = density.potential(checks, owner=element) - edges.spread(solved.constants)[edge]
     misses = np.nan_to_num(abs(found - data(checks, edge)), nan=1e100)

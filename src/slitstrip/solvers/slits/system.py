@@ -13,7 +13,7 @@ from ...sums.far import tree
 from ...sums.far.plan import CAUCHY, LOG, Sum
 from ...sums.machine import costs, threads
 from ...sums.machine.lanes import WIDTH
-from ...sums.near import blocks, close, series
+from ...sums.near import blocks, close, matrices, series
 from ...sums.near.elements import POTENTIAL, SLOPE
 from .mesh import Mesh
 from .rules import GREEN
@@ -45,14 +45,14 @@ def tabulated(
     return corrections
 
 
-def laid_out(mesh: Mesh, block: Array, borders: Array | int = 0) -> blocks.Blocks:
+def laid_out(mesh: Mesh, block: Array, borders: Array | int = 0) -> matrices.Blocks:
     """For each element's block, with so many rows and columns to spare in each."""
     members, size = np.argsort(block, kind="stable"), np.bincount(block, mesh.count).astype(int)
     first, width = np.empty_like(members), size + borders
     first[members] = series.starts(mesh.count[members])[:-1] - series.starts(size)[block[members]]
     position = np.arange(len(mesh.edge_of)) + (first - mesh.first_node[:-1])[mesh.element_of]
     places = series.starts(np.bincount(block)), width, series.starts(width * width)
-    return blocks.Blocks(block[mesh.element_of], position, members, *places)
+    return matrices.Blocks(block[mesh.element_of], position, members, *places)
 
 
 class System:
@@ -77,10 +77,8 @@ class System:
 
     @cached_property
     def _sum(self) -> Sum:
-        mode, targets = (
-            CAUCHY if self._upward else LOG,
-            self._targets if self._mirrored or self._upward else None,
-        )
+        mode = CAUCHY if self._upward else LOG
+        targets = self._targets if self._mirrored or self._upward else None
         return Sum(
             mode, self._sources.nodes, targets, tol=self._tol / 100, guards=self._parts.guards
         )
@@ -99,20 +97,20 @@ class System:
         )
         return GREEN * (np.bincount(self.close.rows, products, size)[self._skipped :] + total)
 
-    def fill(self, layout: blocks.Blocks, matrices: Array, below: int | None = None) -> None:
+    def fill(self, layout: matrices.Blocks, out: Array, below: int | None = None) -> None:
         """Write its rows of the diagonal blocks; only those `below` this node, if given."""
         below = len(self.mesh.edge_of) if below is None else below
         start, stop = np.searchsorted(self.mesh.first_node, (self._skipped, below)).tolist()
         s, frames = np.expm1(self._parts.offsets), np.zeros((3, len(self._parts.offsets) + WIDTH))
         frames[:, :-WIDTH] = s.real, s.imag, self._parts.guards
-        how = blocks.Kernel(frames, GREEN, self._upward, 1 + self._mirrored)
+        how = matrices.Kernel(frames, GREEN, self._upward, 1 + self._mirrored)
 
         def fill(low: int, high: int) -> None:
-            blocks.fill(start + low, start + high, self._parts, how, layout, matrices)
+            matrices.fill(start + low, start + high, self._parts, how, layout, out)
 
         fill(0, 0)  # compile here, where progress is heard
-        threads.share(fill, stop - start, costs.BLOCK_ENTRY * len(matrices))
-        blocks.add_close(self._parts.first_node, how, layout, self.close, below, matrices)
+        threads.share(fill, stop - start, costs.BLOCK_ENTRY * len(out))
+        matrices.add_close(self._parts.first_node, how, layout, self.close, below, out)
 
     def matrix(self) -> Array:
         size = len(self.mesh.edge_of)

@@ -88,10 +88,8 @@ def add_high_modes(
 ) -> None:
     """At each point, the slits' response to the modes that were cut off."""
     for element in range(len(nodes.ends)):
-        count, least = (
-            nodes.first_node[element + 1] - nodes.first_node[element],
-            nodes.least[element],
-        )
+        count = nodes.first_node[element + 1] - nodes.first_node[element]
+        least = nodes.least[element]
         for p in range(len(strengths)):
             t = seen.t[p, element]
             for q in range(len(strengths) if norm(t) > least**2 else 0):
