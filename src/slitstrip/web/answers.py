@@ -7,10 +7,12 @@ from base64 import b64encode
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from .. import tasks
 from .._base.errors import AccuracyError, SetupError
 from ..saving.summary import Summary
+from ..sums.machine import threads
 from ..tasks import files
 from ..tasks.tables import as_text, heading
 from . import code, drawings, pictures
@@ -58,7 +60,7 @@ class Answers:
     """The last full result is kept, for panning, pointing and downloads."""
 
     def __init__(self) -> None:
-        self._key = ""
+        self._key, self._blas = "", ThreadpoolController()
         self._last: tuple[Any, ...] = ()
 
     def _solved(self, drawing: dict[str, Any]) -> tuple[drawings.Job, Any, Summary]:
@@ -75,8 +77,9 @@ class Answers:
     def sketch(self, drawing: dict[str, Any], view: dict[str, Any]) -> Answer:
         job = drawings.job_of(drawing)
         solver, options = code.solver_of(job)
-        result = solver(job.strip, **options | {"tol": _LOOSE})
-        return {"picture": pictures.picture(result, view)}
+        with threads.limited(1), self._blas.limit(limits=1):  # the browser needs a core to paint
+            result = solver(job.strip, **options | {"tol": _LOOSE})
+            return {"picture": pictures.picture(result, view)}
 
     def solve(self, drawing: dict[str, Any], view: dict[str, Any]) -> Answer:
         job, result, summary = self._solved(drawing)

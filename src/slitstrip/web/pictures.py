@@ -94,16 +94,18 @@ def _map(phi: Any, box: Box, columns: int) -> Picture:
     left, right = min(box.left, -7 * frame.unit), max(box.right, 7 * frame.unit)
     step *= 2.0 ** np.ceil(np.log2(max((right - left) / step / 160, 1)))
     x = step * np.arange(np.floor(left / step) - 3, right / step + 4)
-    along = np.union1d(np.linspace(x[0], x[-1], 200), np.linspace(box.left, box.right, 2 * columns))
+    along = np.union1d(
+        np.linspace(x[0], x[-1], columns), np.linspace(box.left, box.right, 2 * columns)
+    )
     grids = [
-        x[:, None] + 1j * np.linspace(bottom, top, 40 + columns // 2),
+        x[:, None] + 1j * np.linspace(bottom, top, 16 + columns // 2),
         along + 1j * np.linspace(bottom, top, _ROWS + 1)[1:-1, None],
     ]
 
     def in_disk(xi: Array) -> Array:
         return np.tanh((xi - 1j * frame.origin.imag) / (2 * frame.unit))
 
-    disk, holes = Box(-1, -1, 1, 1), in_disk(phi._outline(96)[0])
+    disk, holes = Box(-1, -1, 1, 1), in_disk(phi._outline(64)[0])
     return {
         "lines": box.lines(line for grid in grids for line in phi.from_ellipses(grid)),
         "disk": {

@@ -127,7 +127,8 @@ class Equations:
 
     @cached_property
     def _preconditioner(self) -> Preconditioner:
-        return Preconditioner(self._system, self._clusters, self._body, self._constraint)
+        joined = self._edges.joints is not None
+        return Preconditioner(self._system, self._clusters, self._body, self._constraint, joined)
 
     def _solved(self, data: Array, conditions: Array, goal: float) -> tuple[Array, Array, float]:
         if not self._dense:

@@ -19,20 +19,32 @@ from ...sums.near.matrices import Blocks
 from . import coarse
 from .system import System, laid_out
 
+_SINGLES = 20_000_000  # entries from which joints' factors are held in single precision
+
 
 def _factorised(matrices: Array, layout: Blocks, borders: Array) -> tuple[Array, Array]:
-    """In place. Returns the pivots, and the inverses' last `borders` diagonal entries."""
-    pivots, diagonals = [], [np.zeros(0)]
+    """In place. Returns the pivots, and the last `borders` columns of each inverse, by rows."""
+    pivots, columns = [], [np.zeros(0)]
     each = layout.first_place.tolist(), layout.width.tolist(), borders.tolist()
     for place, size, last in zip(*each, strict=False):
         matrix = matrices[place : place + size * size].reshape(size, size).T
-        matrix[:], swaps, _ = lapack.dgetrf(matrix, overwrite_a=True)
+        factors, swaps, _ = lapack.dgetrf(matrix, overwrite_a=True)
+        matrix[:] = factors
         pivots.append(swaps)
         if last:
             unit = np.eye(size, last, last - size)
-            diagonals.append(lapack.dgetrs(matrix, swaps, unit)[0].diagonal(last - size))
+            columns.append(lapack.dgetrs(factors, swaps, unit, trans=1)[0].ravel())
         progress.check_time()
-    return np.concatenate(pivots), np.concatenate(diagonals)
+    return np.concatenate(pivots), np.concatenate(columns)
+
+
+def _responses(
+    width: Array, borders: Array, several: Array, columns: Array, unit: Array
+) -> blocks.BlockDiagonal:
+    """Each block's solution for a charge on each of its parts. With one part, that is `unit`."""
+    entries, responses = series.starts(width * borders), unit.repeat(borders.repeat(width))
+    responses[several.repeat(width * borders)] = columns
+    return blocks.BlockDiagonal(series.starts(width), series.starts(borders), entries, responses)
 
 
 class _Exchange(NamedTuple):
@@ -46,12 +58,12 @@ class Preconditioner:
     """Acts on the nodes' residuals, followed by the constraints' if the bodies float."""
 
     def __init__(
-        self, system: System, clusters: Array, body: Array, constraint: Array | None
+        self, system: System, clusters: Array, body: Array, constraint: Array | None, joined: bool
     ) -> None:
         mesh = system.mesh
         self._nodes = nodes = len(mesh.element_of)
-        self._cluster = cluster = clusters[mesh.element_of]
-        self._floating, count = constraint is not None, int(clusters.max()) + 1
+        cluster = clusters[mesh.element_of]
+        count = int(clusters.max()) + 1
         # One more unknown, a constant potential, borders each part: a body's share of a cluster.
         keys, border = np.arange(count), cluster
         if constraint is not None:
@@ -65,25 +77,27 @@ class Preconditioner:
         borders = np.bincount(home)
         layout = laid_out(mesh, clusters, borders)
         self._order = np.argsort(np.concatenate((cluster, home)), kind="stable")
-        first, large = series.starts(layout.width), layout.first_place[-1] > limits.STORED_ENTRIES
-        matrices = np.zeros(layout.first_place[-1], np.float32 if large else float)
+        first, most = series.starts(layout.width), _SINGLES if joined else limits.STORED_ENTRIES
+        matrices = np.zeros(size := layout.first_place[-1], np.float32 if size > most else float)
         system.fill(layout, matrices)
         own, extra = layout.position, np.argsort(self._order)[nodes + border] - first[cluster]
         corner, stride = layout.first_place[cluster], layout.width[cluster]
         matrices[corner + own * stride + extra] = -1
         matrices[corner + extra * stride + own] = constraint
         several = (borders > 1) & (np.bincount(home, shared) > 0)
-        self._pivots, diagonals = _factorised(matrices, layout, borders * several)
+        self._pivots, columns = _factorised(matrices, layout, borders * several)
         self._factors = blocks.BlockDiagonal(first, first, layout.first_place, matrices)
         self._parts, self._exchanges = len(home), list[_Exchange]()
         if shared.any():
             unit = self._local(np.concatenate((np.zeros(nodes), np.ones(len(home)))))
-            self._equilibrium, weight = unit[:nodes], abs(unit[:nodes])
+            self._by_block, weight = np.argsort(home, kind="stable"), abs(unit[:nodes])
+            self._responses = _responses(layout.width, borders, several, columns, unit[self._order])
             z = mesh.nodes.z * weight
             centers = np.bincount(border, z.real) + 1j * np.bincount(border, z.imag)
             centers /= np.bincount(border, weight)
-            elastance, by_block = unit[nodes:], np.argsort(home, kind="stable")
-            elastance[by_block[several[home[by_block]]]] = diagonals
+            _, first_part, entries, responses = self._responses
+            rank = np.argsort(self._by_block) - first_part[home]
+            elastance = responses[entries[home + 1] - borders[home] * (borders[home] - rank) + rank]
             for each in np.unique(owner[shared]):
                 parts = slice(*np.searchsorted(owner, (each, each + 1)))
                 charges = coarse.capacitance(centers[parts], elastance[parts])
@@ -98,22 +112,26 @@ class Preconditioner:
         solution[self._order] = ordered
         return solution
 
+    def _response(self, charges: Array) -> Array:
+        """`_local` for charges on the parts, and no residual."""
+        ordered, solution = np.empty((2, len(self._order)))
+        count = len(self._responses.first_row) - 1
+        blocks.multiply(0, count, self._responses, charges[self._by_block], ordered)
+        solution[self._order] = ordered
+        return solution[: self._nodes]
+
     def __call__(self, residual: Array) -> Array:
         nodes, given = self._nodes, residual[self._nodes :]
         right = np.concatenate((residual[:nodes], np.zeros(self._parts)))
-        charges = right[nodes:]
-        charges[self._first_part] = given
+        right[nodes + self._first_part] = given
         local = self._local(right)
-        if not self._floating:
-            return (
-                local[:nodes]
-                + self._exchanges[0].charges(-local[nodes:])[self._cluster] * self._equilibrium
-            )
-        constants = local[nodes + self._first_part]
+        charges, constants = local[:nodes], local[nodes + self._first_part]
+        moved = np.zeros(self._parts)
         for body, parts, exchange, unit in self._exchanges:
-            moved = exchange(-local[nodes:][parts])
+            moved[parts] = exchange(-local[nodes:][parts])
             if body >= 0:
-                constants[body] = -moved.sum() / unit.sum()
-                moved += constants[body] * unit
-            charges[parts] += moved
-        return np.append((self._local(right) if self._exchanges else local)[:nodes], constants)
+                constants[body] = -moved[parts].sum() / unit.sum()
+                moved[parts] += constants[body] * unit
+        if self._exchanges:
+            charges += self._response(moved)
+        return np.append(charges, constants)

@@ -12,7 +12,7 @@ import { showAnswer, showBusy, showProgress } from "./status.js";
 import { blank, commit, keep, restore, store, task } from "./store.js";
 import { box, fit, measure, show, view, zoom } from "./view.js";
 
-const CELL = { sketch: 6, solve: 2 }; // pixels between the points of a picture
+const CELL = { sketch: 8, solve: 2 }; // pixels between the points of a picture
 const [{ tasks, units, start }, examples] = await Promise.all(
   ["setup", "examples.json"].map(async (name) => (await fetch(name)).json()),
 );
