@@ -31,3 +31,8 @@ def test_the_matrix_gives_the_charges(slits):
 def test_what_the_shortcut_cannot_promise_is_still_refused():
     with pytest.raises(ss.AccuracyError):
         ss.capacity(narrow("parallel", 1e-13), [1, -1])
+
+
+def test_large_opposite_charges_go_to_the_full_solver():
+    strip = ss.Strip(narrow("staggered", 1e-5, 0.4))
+    assert default.energies(strip, np.array([[1.0], [-1.0]]), 1e-6) is None

@@ -13,8 +13,10 @@ from .mesh import Mesh
 from .rules import rule
 from .solve import gap_rounding
 
-_MARGIN = 2.0  # natural digits
+_MARGIN = 3.0  # natural digits: a weak singularity shows too little in the last modes
 _ROUNDS = 3
+_DOUBT = 50  # in narrow gaps, errors of 25 times those modes' energy were seen
+_CANCELLING = 5e3  # past this, opposite charges across a gap magnify the quadrature's error
 
 
 def _tails(mesh: Mesh, charges: Array) -> Array:
@@ -32,17 +34,18 @@ def energies(edges: Edges, levels: Array, tol: float) -> Array | None:
     if 4 * (8 * EPS + gap_rounding(edges, near)) > tol:
         return None
     pieces = resolution.resolved(edges, near, max(_MARGIN - log(tol) / 2, 8))
+    goal = tol / _DOUBT
     for _ in range(_ROUNDS):
         mesh = Mesh.of(edges, *pieces)
         data = levels[mesh.edge_of]
         charges, products, left = Equations(edges, mesh, near, None, tol, many).energies(data)
         size, total = abs(products).max(), abs(charges).sum(axis=0).max()
         rounding = EPS * total * max(total / len(data) ** 0.5, abs(levels).max())
-        if not left + rounding <= tol * size / 10:
+        if not left + rounding <= tol * size / 10 or total**2 > _CANCELLING * size:
             break
-        if (tails := _tails(mesh, charges) / size).sum() <= tol:
+        if (tails := _tails(mesh, charges) / size).sum() <= goal:
             return products
-        finer = resolution.refined(pieces, edges, np.sqrt(tails), (tol / len(tails)) ** 0.5)
+        finer = resolution.refined(pieces, edges, np.sqrt(tails), (goal / len(tails)) ** 0.5)
         if finer is None:
             break
         pieces = finer
