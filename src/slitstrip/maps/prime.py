@@ -111,7 +111,7 @@ class PrimeFunction(Stored):
             inside &= (abs(z - c) >= r) & (abs(1 - c.conjugate() * z) >= r * abs(z))
         return inside
 
-    def __call__(self, zeta: ArrayLike, alpha: ArrayLike) -> Any:
+    def __call__(self, zeta: ArrayLike, alpha: ArrayLike) -> Array:
         """For points that broadcast. NaN inside a circle, or inside its reflection."""
         zeta, alpha = np.broadcast_arrays(checks.points(zeta), checks.points(alpha))
         if zeta.size > limits.POINTS:

@@ -1,6 +1,7 @@
 """Figures of results. No solver imports this."""
 
-from typing import Any, BinaryIO
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, BinaryIO, overload
 
 from ..fields.capacity import Condenser
 from ..fields.harmonic import Laplace
@@ -13,6 +14,9 @@ from ..maps.conformal import CircularPreimage, Preimage
 from ..maps.prime import PrimeFunction
 from ..saving.summary import Summary
 from . import contours, frame, lines, maps, prime, streams
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _DRAWERS: list[tuple[Any, Any]] = [
     (Strip, frame.draw_strip),
@@ -38,6 +42,16 @@ def _axes(figure: Any, result: Any) -> Any:
     return figure.subplots()
 
 
+@overload
+def draw(result: Preimage | CircularPreimage, axes: Any = None) -> "Sequence[Axes]": ...
+@overload
+def draw(
+    result: Condenser | Conduction, axes: Any = None, *, sensitivity: bool = False
+) -> "Axes": ...
+@overload
+def draw(
+    result: Strip | Laplace | Flow | VortexPaths | PrimeFunction | Stripline, axes: Any = None
+) -> "Axes": ...
 def draw(result: Any, axes: Any = None, *, sensitivity: bool = False) -> Any:
     """Draw a strip or a solver's result on Matplotlib axes, and return them.
 
