@@ -18,6 +18,18 @@ def _trimmed(fibres: Array, bottom: float, top: float) -> Array:
     return fibres.real + (y - fibres.imag) * span.real / (span.imag + (span.imag == 0)) + 1j * y
 
 
+def _clear(bodies: Array, radii: Array, placed: int, gap: float, joined: bool) -> Array:
+    """Which bodies stay: the first `placed`, and later ones that are clear of those before them."""
+    pairs = [np.array(pair) for pair in too_close(bodies, radii, gap)]
+    first, second = np.concatenate([np.zeros((2, 0), int), *pairs], axis=1)
+    if joined:
+        first, second = first[radii[first] > 0], second[radii[first] > 0]
+    keep = np.ones(len(bodies), bool)
+    keep[second[(first < placed) & (second >= placed)]] = False
+    keep[second[keep[first] & (second >= placed)]] = False
+    return keep
+
+
 def random_composite(
     slits: int,
     voids: int = 0,
@@ -64,13 +76,7 @@ def random_composite(
                 new, fits = _trimmed(new, bottom, top), fits | True
             new = new[fits & (abs(new.real).max(axis=1) < width / 2)]
             bodies, radii = np.concatenate((bodies, new)), np.append(radii, np.full(len(new), size))
-            pairs = [np.array(pair) for pair in too_close(bodies, radii, gap)]
-            first, second = np.concatenate([np.zeros((2, 0), int), *pairs], axis=1)
-            if joined:
-                first, second = first[radii[first] > 0], second[radii[first] > 0]
-            keep = np.ones(len(bodies), bool)
-            keep[second[(first < placed) & (second >= placed)]] = False
-            keep[second[keep[first] & (second >= placed)]] = False
+            keep = _clear(bodies, radii, placed, gap, joined)
             bodies, radii = bodies[keep][:total], radii[keep][:total]
             failures = failures + 1 if len(bodies) - placed <= tries // 1000 else 0
             if failures == 20:

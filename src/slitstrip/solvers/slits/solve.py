@@ -64,6 +64,19 @@ def _misses(edges: Edges, cuts: Array, solved: Solved, data: Data, margin: float
     return misses
 
 
+def _judged(misses: Array, noise: float, residual: float) -> tuple[float, str]:
+    """The error, and what keeps a finer mesh from lowering it, if anything does.
+
+    By the maximum principle, the largest miss bounds the error everywhere. Where the misses are
+    only rounding, they scatter about zero, and their typical size is reported instead.
+    """
+    worst = float(misses.max())
+    if worst <= 4 * noise:
+        return max(float(np.sqrt(np.mean(misses**2))), worst / 6, residual), ROUNDING
+    stuck = "the linear solver made no more progress" if worst <= 10 * residual else ""
+    return max(1.25 * worst, residual), stuck
+
+
 def solve(
     edges: Edges,
     data: Data,
@@ -78,10 +91,7 @@ def solve(
     """The layer with u = data(points, their edges) on the edges. Voids insulate.
 
     The mesh is graded towards the points where the data are `singular`.
-    The error is the largest miss of the boundary values between the nodes,
-    which by the maximum principle bounds the error everywhere. Where that miss is only rounding,
-    it scatters about zero, and its typical size is reported instead. If `tol` holds a `margin`
-    for the tips, the cores of joints are excused from it.
+    If `tol` holds a `margin` for the tips, the cores of joints are excused from it.
     """
     if not len(edges.body):
         empty = Density(Mesh.empty(), np.zeros(0), tol)
@@ -105,15 +115,13 @@ def solve(
         solved = equations.solve(values, scale)
         size = max(scale, abs(solved.constants).max(initial=0)) or 1.0
         misses = _misses(edges, pieces.cuts, solved, data, margin) / size
-        worst, left = float(misses.max()), solved.residual / size
         noise = solved.rounding * (_LOGARITHMS if edges.mirrored else 1) / size + floor
         name = edges.name(mesh.edge_of[misses.argmax()])
-        error, cause = 1.25 * worst, f"the boundary of {name} could not be resolved"
-        if final := worst <= 4 * noise:
-            error, cause = max(float(np.sqrt(np.mean(misses**2))), worst / 6), ROUNDING
-        elif final := worst <= 10 * left:
-            cause = "the linear solver made no more progress"
-        error = max(error, floor, left)
+        error, obstacle = _judged(misses, noise, solved.residual / size)
+        error, cause = (
+            max(error, floor),
+            obstacle or f"the boundary of {name} could not be resolved",
+        )
         stalled = 0 if best is None or error < best.error / 2 else stalled + 1
         if best is None or error < best.error:
             # Later evaluations must keep what the check has promised.
@@ -122,7 +130,7 @@ def solve(
             best_equations = equations if matrix else None
         del equations
         patience = 2 if len(values) < 2500 else 1
-        if best.error <= tol or final or stalled >= patience or floor > max(tol, 1e-13):
+        if best.error <= tol or obstacle or stalled >= patience or floor > max(tol, 1e-13):
             break
         each = np.maximum.reduceat(misses, mesh.first_node[:-1])
         try:
