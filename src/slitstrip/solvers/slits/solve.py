@@ -72,9 +72,9 @@ def _judged(misses: Array, noise: float, residual: float) -> tuple[float, str]:
     """
     worst = float(misses.max())
     if worst <= 4 * noise:
-        return max(float(np.sqrt(np.mean(misses**2))), worst / 6, residual), ROUNDING
+        return max(float(np.sqrt(np.mean(misses**2))), worst / 6), ROUNDING
     stuck = "the linear solver made no more progress" if worst <= 10 * residual else ""
-    return max(1.25 * worst, residual), stuck
+    return 1.25 * worst, stuck
 
 
 def solve(
@@ -116,12 +116,11 @@ def solve(
         size = max(scale, abs(solved.constants).max(initial=0)) or 1.0
         misses = _misses(edges, pieces.cuts, solved, data, margin) / size
         noise = solved.rounding * (_LOGARITHMS if edges.mirrored else 1) / size + floor
+        residual = solved.residual / size
+        error, obstacle = _judged(misses, noise, residual)
+        error = max(error, floor, residual)
         name = edges.name(mesh.edge_of[misses.argmax()])
-        error, obstacle = _judged(misses, noise, solved.residual / size)
-        error, cause = (
-            max(error, floor),
-            obstacle or f"the boundary of {name} could not be resolved",
-        )
+        cause = obstacle or f"the boundary of {name} could not be resolved"
         stalled = 0 if best is None or error < best.error / 2 else stalled + 1
         if best is None or error < best.error:
             # Later evaluations must keep what the check has promised.
